@@ -1,0 +1,38 @@
+"""Regime maps of harvested populations, and of any map you type, on CUDA and SIMD.
+
+The names in `__all__` are the public interface; the sub-packages, `plot` apart, are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from sweep.errors import JobError
+from sweep.version import __version__
+
+if TYPE_CHECKING:
+    from sweep import plot
+    from sweep.job import Job
+
+__all__ = [
+    "Job",
+    "JobError",
+    "__version__",
+    "plot",
+]
+
+# Imported on first use, so that `sweep --help` does not wait for xarray and Matplotlib.
+_HOMES = {
+    "Job": "sweep.job",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "plot":
+        return import_module("sweep.plot")
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'sweep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

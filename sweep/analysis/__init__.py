@@ -1,0 +1,1 @@
+"""What can be learnt from a result or a model without a new sweep."""

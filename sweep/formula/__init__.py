@@ -1,0 +1,1 @@
+"""The formula language: text to expression graphs, their derivatives and their values."""

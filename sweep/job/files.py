@@ -1,0 +1,59 @@
+"""Read job files, however an editor saved them."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from sweep.errors import JobError
+
+MAX_BYTES = 64 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_STRING_OR_PASTED = re.compile(
+    r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*|(?P<pasted>[−–\xa0])''',
+    re.DOTALL,
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise JobError(f"{path}: cannot read the job file: {error.strerror}") from None
+    if len(content) > MAX_BYTES:
+        raise JobError(f"{path}: a job file may have {MAX_BYTES:,} bytes at most")
+    try:
+        return parse_toml(_decode(content))
+    except UnicodeDecodeError as error:
+        raise JobError(f"{path}: not a text file (byte {error.start}); save it as UTF-8") from None
+    except (ValueError, RecursionError) as error:
+        raise JobError(f"{path}: not valid TOML: {error}") from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """TOML, with any line ending, and with pasted minus signs and hard spaces outside of strings."""
+
+    def retype(match: re.Match[str]) -> str:
+        return match[0] if not match["pasted"] else " " if match[0].isspace() else "-"
+
+    return tomllib.loads(_STRING_OR_PASTED.sub(retype, re.sub(r"\r+\n?", "\n", text)))
+
+
+def _decode(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding).lstrip("\ufeff")
+    if b"\0" in content[:2]:  # a job begins with an ASCII character, so this is UTF-16 without its mark
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")

@@ -1,0 +1,134 @@
+"""A whole job, checked."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import tomli_w
+
+from sweep.errors import JobError
+from sweep.job import fields
+from sweep.job.budget import read_budget
+from sweep.job.files import read_toml
+from sweep.job.model_table import read_model
+from sweep.job.outputs import orbit_outputs, read_record
+from sweep.job.parameters import check_domain, check_names, read_parameters
+from sweep.job.starts import check_starts, read_starts
+
+MAX_ORBITS = 10**12
+SECTIONS = ("title", "model", "parameters", "initial", "orbit", "record")
+
+
+class Job(Mapping[str, Any]):
+    """A checked job: `Job("file.toml")`, `Job(mapping)` or `Job(model=..., parameters=...)`.
+
+    It reads like the mapping that it was made from, and never changes. Bad input raises `JobError`.
+    """
+
+    def __init__(self, source: JobLike | None = None, /, **sections: Any) -> None:
+        if isinstance(source, str | os.PathLike):
+            source = read_toml(Path(source))
+        if not isinstance(source, Mapping | None):
+            raise JobError(f"job: expected a path, a mapping or a Job, got {fields.shown(source)}")
+        spec = fields.table(fields.plain({**(source or {}), **sections}), "", SECTIONS, required=("model",))
+        self._spec = spec
+        self.title = fields.text(spec.get("title", ""), "title")
+        self.model = model = read_model(spec["model"])
+
+        self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
+        self._parameters |= {
+            name: value for name, value in model.defaults.items() if name not in self._parameters
+        }
+        check_names(list(self._parameters), model.parameters, model.variables)
+        self.fixed, self.axes = read_parameters(self._parameters)
+        check_domain(model.domain, self.fixed, self.axes)
+
+        self._initial = fields.plain(model.starts) | fields.table(
+            spec.get("initial", {}), "initial", model.variables
+        )
+        self.starts = read_starts(self._initial, model, self._parameters)
+        check_starts(self.starts, model, self.fixed, self.axes)
+
+        self.budget = read_budget(spec.get("orbit", {}), model)
+        available = orbit_outputs(model, self.budget)
+        self.outputs = read_record(spec.get("record", list(available)), available)
+        self.sizes = {name: len(axis) for name, axis in self.axes.items()} | {"start": len(self.starts)}
+        self.orbits = math.prod(self.sizes.values())
+        self._check_grid(
+            taken={"start", "progress", *available, *(f"{name}_start" for name in model.variables)}
+        )
+
+    def _check_grid(self, taken: set[str]) -> None:
+        for name in self.axes:
+            if name in taken or name.startswith("__"):
+                raise JobError(
+                    f"parameters.{name}: results use this name, so an axis cannot; rename the parameter"
+                )
+        if self.orbits > MAX_ORBITS:
+            raise JobError(
+                f"parameters: the grid has {self.orbits:.3g} orbits; the limit is {MAX_ORBITS:.0e}"
+            )
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **parameters: Any) -> Job:
+        """A changed copy: `job.replace(r=2.5)`, `job.replace({"H.num": 4096, "orbit.bands": True})`.
+
+        A key is a parameter's name or a dotted path, as for `sweep run --set`.
+        """
+        spec = fields.plain(self._spec)
+        for path, value in [
+            *(changes or {}).items(),
+            *((f"parameters.{n}", v) for n, v in parameters.items()),
+        ]:
+            names = path.split(".")
+            if names[0] not in SECTIONS:
+                names.insert(0, "parameters")
+            table = spec
+            for name in names[:-1]:
+                table = table.setdefault(name, {})
+                if not isinstance(table, dict):
+                    raise JobError(f"{path}: {name} is not a range or a table, so it has no {names[-1]!r}")
+            table[names[-1]] = fields.plain(value)
+        return Job(spec)
+
+    def to_toml(self) -> str:
+        """The text of a job file for this job."""
+        return tomli_w.dumps(self._spec)
+
+    def resolved(self) -> dict[str, Any]:
+        """The job with every default written out."""
+        defaults = {"parameters": self._parameters, "initial": self._initial, "orbit": asdict(self.budget)}
+        return dict(fields.plain(self._spec | defaults | {"record": list(self.outputs)}))
+
+    def __getitem__(self, section: str) -> Any:
+        return fields.plain(self._spec[section])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spec)
+
+    def __len__(self) -> int:
+        return len(self._spec)
+
+    def __reduce__(self) -> tuple[type[Job], tuple[dict[str, Any]]]:
+        return Job, (self._spec,)
+
+    def __repr__(self) -> str:
+        lines = [f"Job {self.title or self.model.name}: {self.orbits:,} orbits"]
+        lines += [f"  {name} = {text}" for name, text in self.model.formulas.items()]
+        lines += [f"  {name} = {value:g}" for name, value in self.fixed.items()]
+        lines += [
+            f"  {name}: {len(axis)} values from {axis[0]:g} to {axis[-1]:g}"
+            for name, axis in self.axes.items()
+        ]
+        return "\n".join([*lines, f"  {len(self.starts)} start(s) in each cell"])
+
+
+JobLike: TypeAlias = Job | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def as_job(job: JobLike) -> Job:
+    return job if isinstance(job, Job) else Job(job)
