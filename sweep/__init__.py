@@ -11,18 +11,24 @@ from sweep.version import __version__
 
 if TYPE_CHECKING:
     from sweep import plot
+    from sweep.engine.running import run
     from sweep.job import Job
+    from sweep.store.reading import open
 
 __all__ = [
     "Job",
     "JobError",
     "__version__",
+    "open",
     "plot",
+    "run",
 ]
 
 # Imported on first use, so that `sweep --help` does not wait for xarray and Matplotlib.
 _HOMES = {
     "Job": "sweep.job",
+    "open": "sweep.store.reading",
+    "run": "sweep.engine.running",
 }
 
 

@@ -1,0 +1,63 @@
+"""What the commands print about runs and stores."""
+
+from sweep.engine import estimate as estimation
+from sweep.engine.progress import duration
+from sweep.engine.running import Work
+from sweep.job import Job
+from sweep.store.inspection import regime_shares
+from sweep.store.store import Store
+
+
+def line(label: str, text: object) -> None:
+    print(f"{label:<9} {text}")
+
+
+def grid(job: Job) -> None:
+    dimensions = " x ".join(f"{name} {size:,}" for name, size in job.sizes.items())
+    line("job", job.title or job.model.name)
+    line("orbits", f"{job.orbits:,} ({dimensions or 'one cell'})")
+
+
+def regimes(store: Store) -> None:
+    if "regime" in store.job.outputs:
+        shares = sorted(regime_shares(store).items(), key=lambda item: -item[1])
+        line("regimes", ", ".join(f"{regime.name.lower()} {percent(share)}" for regime, share in shares))
+
+
+def work(done: Work, hardware: str) -> None:
+    store, total = done.store, len(done.store.tiling)
+    grid(store.job)
+    if done.tiles:
+        line("back end", hardware)
+        pace = f"{duration(done.seconds)}, {done.orbits / done.seconds:,.0f} orbits/s"
+        line("computed", f"{done.tiles:,} of {total:,} tiles, {done.orbits:,} orbits in {pace}")
+    else:
+        line("computed", "nothing: no tile was left to do")
+    if done.tiles_left:
+        line("store", f"{store.files.name}, with {done.tiles_left:,} of {total:,} tiles left to other parts")
+    else:
+        regimes(store)
+        line("store", f"{store.files.name}, complete")
+
+
+def estimate(job: Job, out: str, backend: str) -> None:
+    found = estimation.estimate(job, backend)
+    grid(job)
+    line("back end", found.hardware)
+    line("time", f"about {duration(found.seconds)} here, going by a sample of {found.sampled:,} orbits")
+    line("disk", f"about {size(found.bytes)} in {found.files:,} files ({found.tiles:,} tiles)")
+    line("store", f"{out}, not written: this is a dry run")
+
+
+def percent(share: float) -> str:
+    """Never 0% for some, nor 100% for not all."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def size(count: float) -> str:
+    for unit, length in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if count >= length:
+            return f"{count / length:,.1f} {unit}"
+    return f"{count / 1e3:.1f} kB"

@@ -1,0 +1,123 @@
+"""Run a job, into memory or into a store."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sweep.engine.cluster import Cluster
+from sweep.engine.progress import reporting
+from sweep.engine.threads import Threads
+from sweep.engine.workers import Sink, Workers
+from sweep.job import Job, JobLike, as_job
+from sweep.store.files import Location, files_at
+from sweep.store.metadata import read_root
+from sweep.store.store import Store
+from sweep.store.tiling import Tile
+from sweep.version import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from distributed import Client
+
+
+def run(
+    job: JobLike,
+    out: Location | None = None,
+    *,
+    backend: str = "auto",
+    client: Client | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """Sweep a job: a `Job`, a mapping of the same shape, or the path of a job file.
+
+    out: the path or fsspec URL of a Zarr store; the result is then read lazily from it. If the store
+        exists, only its missing tiles are computed. With None, the result is held in memory.
+    backend: "cpu", "cuda", or "auto" for CUDA wherever there is a device. The results are the same.
+    client: a dask.distributed Client to compute on, instead of this machine's threads.
+    overwrite: start `out` afresh. Without it, a store of another job is a `JobError`.
+    progress: whether to report progress. By default, only in a terminal or a notebook.
+    """
+    job, workers = as_job(job), workers_for(backend, client)
+    if out is None:
+        return in_memory(job, workers, progress)
+    from sweep.store import reading
+
+    try:
+        into_store(job, out, workers, overwrite=overwrite, progress=progress)
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(f"Finished tiles are kept in {out}; run again, without overwrite, to resume.")
+        raise
+    return reading.open(out)
+
+
+def workers_for(backend: str, client: Client | None) -> Workers:
+    return Threads(backend) if client is None else Cluster(client, backend)
+
+
+def in_memory(job: Job, workers: Workers, progress: bool | None = False) -> xr.Dataset:
+    """With `Threads(backend, cancel)` as the workers, another thread can stop this."""
+    from sweep.store.memory import Memory
+
+    memory = Memory(job)
+    workers.prepare(job)
+    _compute(memory, memory.tiling.tiles(), workers, job.orbits, progress)
+    return memory.dataset()
+
+
+@dataclass(frozen=True)
+class Work:
+    """What one run added to a store."""
+
+    store: Store
+    tiles: int
+    orbits: int
+    seconds: float
+    tiles_left: int  # in the whole store
+
+
+def into_store(
+    job: Job,
+    out: Location,
+    workers: Workers,
+    *,
+    part: tuple[int, int] = (0, 1),
+    overwrite: bool = False,
+    progress: bool | None = False,
+) -> Work:
+    """Compute what the store lacks of one part of the job."""
+    files = files_at(out)
+    read_root(files)  # refuse what is not a store before waiting for a compiler or a cluster
+    store = None if overwrite else Store.find(files, job)
+    if store is None or store.pending(*part):
+        workers.prepare(job)
+    store = store or Store.create(files, job, overwrite=overwrite)
+    store.furnish(job.title)
+
+    began, tiles = time.perf_counter(), store.pending(*part)
+    if tiles:
+        _warn_of_another_release(store)
+        store.release_claim()
+        _compute(store, tiles, workers, store.tiling.orbits(job, *store.tiling.tiles(*part)), progress)
+    seconds, left = time.perf_counter() - began, store.pending()
+    if not left:
+        store.tidy()
+    return Work(store, len(tiles), store.tiling.orbits(job, *tiles), seconds, len(left))
+
+
+def _compute(sink: Sink, tiles: Sequence[Tile], workers: Workers, total: int, progress: bool | None) -> None:
+    with reporting(total, total - sink.tiling.orbits(sink.job, *tiles), progress) as advance:
+        workers.compute(sink, tiles, advance)
+
+
+def _warn_of_another_release(store: Store) -> None:
+    if (version := store.root["attributes"]["sweep_version"]) != __version__:
+        warnings.warn(
+            f"{store.files.name} was begun by regime-sweep {version}; "
+            f"the tiles that {__version__} adds may not match a clean run of either bit for bit",
+            stacklevel=4,
+        )

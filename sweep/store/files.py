@@ -1,0 +1,166 @@
+"""Whole files under one root: a local folder, or an fsspec URL."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import uuid
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from sweep.errors import JobError
+from sweep.job import fields
+
+if TYPE_CHECKING:
+    from zarr.abc.store import Store as ZarrStore
+
+Location: TypeAlias = str | os.PathLike[str]
+PARTIAL = ".partial"
+
+
+class Files(ABC):
+    location: str  # means the same in any working folder
+    name: str  # as the user wrote it
+
+    @abstractmethod
+    def read(self, key: str) -> bytes | None:
+        """A file's content, or None if there is no such file."""
+
+    @abstractmethod
+    def write(self, key: str, *pieces: bytes, exclusive: bool = False) -> None:
+        """Make a file appear whole or not at all. If `exclusive`, an existing one is a FileExistsError."""
+
+    @abstractmethod
+    def names(self, folder: str = "") -> set[str]:
+        """What a folder holds; nothing if it is not there."""
+
+    @abstractmethod
+    def remove(self, key: str) -> None:
+        """Delete a file or a folder, if it is there."""
+
+    @abstractmethod
+    def for_zarr(self) -> ZarrStore:
+        """The same files, read-only."""
+
+
+def files_at(location: Location) -> Files:
+    name = os.fspath(location) if isinstance(location, os.PathLike) else location
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise JobError(f"store: expected a path or a URL, got {fields.shown(location)}")
+    path = name.removeprefix("file://").removeprefix("local://")
+    return RemoteFiles(name) if "://" in path else LocalFiles(Path(path), name)
+
+
+class LocalFiles(Files):
+    def __init__(self, root: Path, name: str) -> None:
+        self.root = root.expanduser().absolute()
+        self.location, self.name = str(self.root), name
+
+    def read(self, key: str) -> bytes | None:
+        try:
+            return (self.root / key).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def write(self, key: str, *pieces: bytes, exclusive: bool = False) -> None:
+        path = self.root / key
+        try:
+            _publish(path, pieces, exclusive)
+        except FileNotFoundError:  # a new folder, or another process tidied the draft away
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _publish(path, pieces, exclusive)
+
+    def names(self, folder: str = "") -> set[str]:
+        try:
+            return {entry.name for entry in os.scandir(self.root / folder)}
+        except FileNotFoundError:
+            return set()
+
+    def remove(self, key: str) -> None:
+        path = self.root / key
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
+
+    def for_zarr(self) -> ZarrStore:
+        from zarr.storage import LocalStore
+
+        return LocalStore(self.root, read_only=True)
+
+
+def _publish(path: Path, pieces: tuple[bytes, ...], exclusive: bool) -> None:
+    draft = Path(f"{path}.{uuid.uuid4().hex}{PARTIAL}")
+    try:
+        with draft.open("wb") as file:
+            file.writelines(pieces)
+        if exclusive:
+            _link(draft, path)
+            draft.unlink(missing_ok=True)
+        else:
+            draft.replace(path)
+    except BaseException:
+        with suppress(OSError):
+            draft.unlink()
+        raise
+
+
+def _link(draft: Path, path: Path) -> None:
+    try:
+        path.hardlink_to(draft)
+    except OSError:  # the file exists, or this file system has no hard links
+        if path.exists():
+            raise FileExistsError(path) from None
+        draft.replace(path)
+
+
+class RemoteFiles(Files):
+    def __init__(self, url: str) -> None:
+        import fsspec
+
+        self.location = self.name = url
+        try:
+            self.system, self.root = fsspec.url_to_fs(url)
+        except (ImportError, ValueError) as error:
+            raise JobError(f"{url}: {str(error).splitlines()[0]}") from None
+
+    def _path(self, key: str) -> str:
+        return f"{self.root.rstrip('/')}/{key}".rstrip("/")
+
+    def read(self, key: str) -> bytes | None:
+        try:
+            return bytes(self.system.cat_file(self._path(key)))
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def write(self, key: str, *pieces: bytes, exclusive: bool = False) -> None:
+        path, content = self._path(key), b"".join(pieces)
+        options = {"mode": "create"} if exclusive else {}
+        try:
+            self.system.pipe_file(path, content, **options)
+        except FileNotFoundError:  # not an object store: it has real folders
+            self.system.makedirs(path.rpartition("/")[0], exist_ok=True)
+            self.system.pipe_file(path, content, **options)
+
+    def names(self, folder: str = "") -> set[str]:
+        self.system.invalidate_cache()  # other processes write here too
+        try:
+            paths = self.system.ls(self._path(folder), detail=False)
+        except FileNotFoundError:
+            return set()
+        return {path.rstrip("/").rpartition("/")[2] for path in paths}
+
+    def remove(self, key: str) -> None:
+        # File by file, because `rm` would read brackets and stars in the path as a pattern.
+        for path in self.system.find(self._path(key)):
+            with suppress(FileNotFoundError):
+                self.system.rm_file(path)
+        with suppress(OSError):
+            self.system.rmdir(self._path(key))
+
+    def for_zarr(self) -> ZarrStore:
+        from zarr.storage import FsspecStore
+
+        return FsspecStore.from_url(self.location, read_only=True)

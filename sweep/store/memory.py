@@ -1,0 +1,40 @@
+"""A result that is kept in memory."""
+
+import math
+import os
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from sweep.arrays import Array
+from sweep.errors import JobError
+from sweep.job import Job
+from sweep.store import schema
+from sweep.store.tiling import Tile, Tiling, bytes_per_cell
+
+
+class Memory:
+    def __init__(self, job: Job) -> None:
+        self.job, self.tiling = job, Tiling.of(job)
+        needed = math.prod(self.tiling.shape) * bytes_per_cell(job)
+        if needed > 0.8 * _installed_memory():
+            raise JobError(f"out: the result needs {needed / 1e9:,.0f} GB of memory; give a path for a store")
+        self._arrays = {name: np.empty(self.tiling.shape, kind.dtype) for name, kind in job.outputs.items()}
+
+    def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
+        for name, array in self._arrays.items():
+            array[self.tiling.region(tile)] = values[name]
+
+    def dataset(self) -> xr.Dataset:
+        """The result, once every tile is written."""
+        job = self.job
+        variables = {
+            name: (tuple(job.sizes), array, schema.variable_attributes(job, name))
+            for name, array in self._arrays.items()
+        }
+        return xr.Dataset(variables, schema.coordinates(job), schema.attributes(job))
+
+
+def _installed_memory() -> float:
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else math.inf

@@ -1,0 +1,176 @@
+"""A store that any number of processes fill, tile by tile, with no coordinator."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from sweep.arrays import Array
+from sweep.errors import JobError, RunError
+from sweep.job import Job
+from sweep.store import chunks, schema
+from sweep.store.files import PARTIAL, Files, Location, files_at
+from sweep.store.identity import difference, fingerprint
+from sweep.store.metadata import (
+    MARKS,
+    METADATA,
+    PROGRESS,
+    Metadata,
+    existing_root,
+    new_root,
+    nodes_of,
+    parsed,
+    read_root,
+    serialised,
+)
+from sweep.store.tiling import Tile, Tiling
+
+_CLAIM = f"{MARKS}/claimed"
+
+
+class Store:
+    """Every file appears whole, and has the same content whoever writes it, so writers need no locks."""
+
+    def __init__(self, files: Files, root: Metadata) -> None:
+        self.files, self.root, self.nodes = files, root, nodes_of(root)
+        if PROGRESS not in self.nodes:
+            raise JobError(f"{files.name}: is a copy of a result, with no record of its tiles")
+        self.job = schema.job_from_json(root["attributes"]["job"])
+        layout = self.nodes[PROGRESS]["attributes"]
+        self.fingerprint: str = layout["fingerprint"]
+        if self.fingerprint != fingerprint(root["attributes"]):
+            raise RunError(f"{files.name}: the job in its {METADATA} was changed after the store was made")
+        self.tiling = Tiling(tuple(self.job.sizes.values()), tuple(layout["tile_shape"]))
+        # In the order of writing: until `regime` is there, a tile reads as pending.
+        self.arrays = [*sorted(self.job.outputs, key=lambda name: name == "regime"), MARKS]
+
+    @classmethod
+    def at(cls, location: Location) -> Store:
+        files = files_at(location)
+        return cls(files, existing_root(files))
+
+    @classmethod
+    def find(cls, files: Files, job: Job) -> Store | None:
+        """The store of this job, if it has been begun. Another job's is refused. Nothing is written."""
+        if (root := read_root(files)) is None:
+            return None
+        if found := difference(root["attributes"], job):
+            raise JobError(
+                f"{files.name}: holds another job, as {found}; choose another output, or overwrite this one"
+            )
+        return cls(files, root)
+
+    @classmethod
+    def create(cls, files: Files, job: Job, *, overwrite: bool = False) -> Store:
+        """Begin a store, or join the process that has just begun it."""
+        old = cls.at(files.location) if overwrite and read_root(files) else None
+        store = cls(files, new_root(job))
+        try:
+            if old:
+                old._clear()
+            files.write(METADATA, serialised(store.root), exclusive=not old)
+        except OSError as error:
+            if isinstance(error, FileExistsError) and (joined := cls.find(files, job)):
+                return joined
+            raise RunError(f"{files.name}: cannot create the store: {error.strerror or error}") from None
+        return store
+
+    def _clear(self) -> None:
+        """Delete in the reverse order of writing, so that a kill midway leaves no tile looking done."""
+        for name in [PROGRESS, *reversed(self.arrays), *schema.coordinates(self.job)]:
+            self.files.remove(name)
+
+    def key(self, array: str, tile: Tile) -> str:
+        return f"{array}/{chunks.name_of((*tile, 0) if array == MARKS else tile)}"
+
+    def frame(self) -> dict[str, bytes]:
+        """The files that are there before any tile: coordinates, and each array's own metadata."""
+        coordinates = {
+            f"{name}/{chunks.name_of([0])}": b"".join(chunks.encode(values, values.shape))
+            for name, (_, values) in schema.coordinates(self.job).items()
+        }
+        return coordinates | {f"{name}/{METADATA}": serialised(node) for name, node in self.nodes.items()}
+
+    def furnish(self, title: str) -> None:
+        """Write what is missing of the frame, as its first writer may have been killed, and a new title."""
+        with self.writing():
+            for key, content in self.frame().items():
+                if self.files.read(key) is None:
+                    self.files.write(key, content)
+            if title != self.job.title:
+                attributes = self.root["attributes"]
+                text = json.dumps(json.loads(attributes["job"]) | {"title": title})
+                attributes |= {"title": title, "job": text}
+                self.files.write(METADATA, serialised(self.root))
+                self.job = schema.job_from_json(text)
+        if merged := {name for name in self.nodes if name.isascii()} - self.files.names() - {MARKS}:
+            raise JobError(f"{self.files.name}: this file system ignores case, so rename {min(merged)}")
+
+    def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
+        """Keep a tile's results, and then mark it done."""
+        with self.writing():
+            self._check_is_still_ours()
+            for name in self.arrays[:-1]:
+                self.files.write(self.key(name, tile), *chunks.encode(values[name], self.tiling.tile_shape))
+            self.files.write(self.key(MARKS, tile), *chunks.encode(np.array([began, time.time()]), (2,)))
+
+    def _check_is_still_ours(self) -> None:
+        layout = parsed(self.files.read(f"{PROGRESS}/{METADATA}")).get("attributes", {})
+        if layout.get("fingerprint") != self.fingerprint:
+            raise RunError(f"{self.files.name}: was deleted, damaged or overwritten during the run")
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(
+                f"{self.files.name}: cannot write: {error.strerror or error}; "
+                "finished tiles are kept, so put that right and run again to resume"
+            ) from None
+
+    def read(self, array: str, tile: Tile) -> Array | None:
+        """A tile's values, or its two times if the array is the marks. None if missing or damaged."""
+        chunk = self.files.read(self.key(array, tile))
+        if chunk is None or not chunks.is_sound(chunk):
+            return None
+        values = chunks.decode(chunk, self.nodes[array]["data_type"])
+        if array == MARKS:
+            return values
+        return np.asarray(values.reshape(self.tiling.tile_shape)[tuple(map(slice, self.tiling.extent(tile)))])
+
+    def pending(self, part: int = 0, parts: int = 1) -> list[Tile]:
+        """The tiles that lack their done mark or a chunk."""
+        tiles = self.tiling.tiles(part, parts)
+        marks = self.files.names(MARKS)
+        whole = set.intersection(*map(self.files.names, self.arrays[:-1]))
+        return [
+            tile
+            for tile in tiles
+            if chunks.name_of((*tile, 0)) not in marks or chunks.name_of(tile) not in whole
+        ]
+
+    def tidy(self) -> None:
+        """Delete the drafts that killed writers left."""
+        for folder in ["", *self.nodes]:
+            for name in self.files.names(folder):
+                if name.endswith(PARTIAL):
+                    with suppress(OSError):  # they do no harm, and the store may be read-only
+                        self.files.remove(f"{folder}/{name}".lstrip("/"))
+
+    def claim(self) -> bool:
+        """True for just one of the processes that find the store complete at the same moment."""
+        with self.writing():
+            try:
+                self.files.write(_CLAIM, b"", exclusive=True)
+            except FileExistsError:
+                return False
+        return True
+
+    def release_claim(self) -> None:
+        with self.writing():
+            self.files.remove(_CLAIM)

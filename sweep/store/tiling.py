@@ -1,0 +1,92 @@
+"""Cut a job's grid into tiles: the units of work, of storage and of resuming."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from sweep.job import Job
+from sweep.job.budget import Budget
+
+Tile: TypeAlias = tuple[int, ...]  # a position in the grid of tiles
+
+USUAL_ORBITS = 2**18
+FEWEST_ORBITS = 2**14  # below this, a tile's files cost more than its orbits
+SPREAD = 32  # cost varies a hundredfold over a plane, so even a few cores need this many tiles
+MOST_FILES = 80_000
+MOST_BYTES = 2**28  # of one tile's results
+
+# The roots of x^(d+1) = x + 1: the golden ratio, and its kin for d dimensions.
+_GOLDEN = (1.618033988749895, 1.324717957244746, 1.2207440846057596, 1.1673039782614187)
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """Equal boxes that cover a grid; the last along a dimension may be cut short."""
+
+    shape: tuple[int, ...]
+    tile_shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, job: Job, orbits: float | None = None) -> Tiling:
+        """Tiles that keep a cell's starts together. They depend on the job alone, so any machine resumes."""
+        shape = tuple(job.sizes.values())
+        cells = (orbits or _orbits_per_tile(job)) * math.prod(shape) / job.orbits
+        cells = max(1, min(cells, MOST_BYTES / bytes_per_cell(job)))
+        edges, cuts = list(shape), [1] * len(shape)
+        while math.prod(edges) > cells:
+            axes = [axis for axis in range(len(job.axes)) if edges[axis] > 1]
+            longest = max(axes or range(len(shape)), key=edges.__getitem__)
+            cuts[longest] = max(cuts[longest] + 1, math.ceil(shape[longest] / (edges[longest] - 1)))
+            edges[longest] = math.ceil(shape[longest] / cuts[longest])
+        return cls(shape, tuple(edges))
+
+    @cached_property
+    def grid(self) -> tuple[int, ...]:
+        """The number of tiles along each dimension."""
+        return tuple(math.ceil(size / edge) for size, edge in zip(self.shape, self.tile_shape, strict=True))
+
+    def __len__(self) -> int:
+        return math.prod(self.grid)
+
+    def region(self, tile: Tile) -> tuple[slice, ...]:
+        return tuple(
+            slice(place * edge, min((place + 1) * edge, size))
+            for place, edge, size in zip(tile, self.tile_shape, self.shape, strict=True)
+        )
+
+    def extent(self, tile: Tile) -> tuple[int, ...]:
+        return tuple(span.stop - span.start for span in self.region(tile))
+
+    def orbits(self, job: Job, *tiles: Tile) -> int:
+        return sum(math.prod(self.extent(tile)) for tile in tiles) * job.orbits // math.prod(self.shape)
+
+    def tiles(self, part: int = 0, parts: int = 1) -> list[Tile]:
+        """One of `parts` equal shares of the tiles.
+
+        Tiles are ranked by a golden-ratio dither, so that any run of ranks samples the whole grid evenly.
+        That gives all parts the same mix of cheap and dear regions, and makes the time left predictable.
+        """
+        places = np.indices(self.grid).reshape(len(self.grid), len(self))
+        cut = [place for place, count in zip(places, self.grid, strict=True) if count > 1]
+        dither = np.zeros(len(self), np.int64)
+        for power, place in enumerate(cut, 1):
+            dither += place * round(2**32 / _GOLDEN[len(cut) - 1] ** power)
+        ranked = np.argsort(dither % 2**32, kind="stable")
+        return [tuple(tile) for tile in places.T[np.array_split(ranked, parts)[part]].tolist()]
+
+
+def bytes_per_cell(job: Job) -> int:
+    return sum(np.dtype(output.dtype).itemsize for output in job.outputs.values())
+
+
+def _orbits_per_tile(job: Job) -> float:
+    usual = Budget()
+    length = max(1, (job.budget.transient + job.budget.observe) / (usual.transient + usual.observe))
+    for_speed = min(max(job.orbits / SPREAD, FEWEST_ORBITS / length), USUAL_ORBITS / length)
+    for_few_files = job.orbits * (len(job.outputs) + 1) / MOST_FILES
+    return max(for_speed, for_few_files, 64)  # fewer would leave SIMD lanes empty
