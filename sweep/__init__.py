@@ -11,6 +11,9 @@ from sweep.version import __version__
 
 if TYPE_CHECKING:
     from sweep import plot
+    from sweep.analysis.attractors import attractors
+    from sweep.analysis.yields import hydra_effect, yield_peaks
+    from sweep.bifurcation import curves, cycles
     from sweep.engine.running import run
     from sweep.job import Job
     from sweep.store.reading import open
@@ -19,14 +22,24 @@ __all__ = [
     "Job",
     "JobError",
     "__version__",
+    "attractors",
+    "curves",
+    "cycles",
+    "hydra_effect",
     "open",
     "plot",
     "run",
+    "yield_peaks",
 ]
 
 # Imported on first use, so that `sweep --help` does not wait for xarray and Matplotlib.
 _HOMES = {
     "Job": "sweep.job",
+    "curves": "sweep.bifurcation",
+    "cycles": "sweep.bifurcation",
+    "attractors": "sweep.analysis.attractors",
+    "hydra_effect": "sweep.analysis.yields",
+    "yield_peaks": "sweep.analysis.yields",
     "open": "sweep.store.reading",
     "run": "sweep.engine.running",
 }

@@ -1,0 +1,158 @@
+"""Cut the state axis into pieces on which one step of the map is smooth and monotone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sweep.arrays import Array, Floats
+from sweep.bifurcation.piecewise import PiecewiseMap
+from sweep.bifurcation.program import Parameters, Program, selected, stacked
+from sweep.bifurcation.roots import Family, Knots
+from sweep.errors import JobError
+from sweep.formula import expression as ex
+from sweep.formula.derivative import derivative
+from sweep.formula.evaluation import evaluate
+from sweep.formula.expression import Expr
+from sweep.job import Job
+from sweep.model import Model
+
+MAX_PIECES = 64
+BESIDE = 1e-12  # the relative distance of the two knots that flank a zero
+NEARLY_ZERO = 1e-100
+
+# In units of the largest start. The odd factor keeps knots off round values, where the zeros tend to be.
+_MAGNITUDES = np.r_[
+    NEARLY_ZERO, 1.0137 * np.union1d(np.geomspace(1e-9, 1e10, 229), np.linspace(0.03, 3, 100))
+]
+_EVEN_KNOTS = 512
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A map at each of many parameter values."""
+
+    map: PiecewiseMap
+    parameters: Parameters
+    scale: Floats  # a typical state in each cell
+
+    @classmethod
+    def of(cls, job: Job, piecewise: PiecewiseMap, parameters: Parameters, count: int) -> "Cells":
+        some = np.unique(np.linspace(0, len(job.starts) - 1, 16).astype(int))
+        largest = abs(job.starts.values(some, np.zeros(count, int), parameters)[0]).max(axis=-1)
+        return cls(piecewise, parameters, np.where(np.isfinite(largest) & (largest > 0), largest, 1.0))
+
+    def __len__(self) -> int:
+        return len(self.scale)
+
+    def __getitem__(self, which: slice) -> "Cells":
+        return Cells(self.map, selected(self.parameters, which), self.scale[which])
+
+    def at(self, cell: Array) -> Parameters:
+        return selected(self.parameters, cell)
+
+    def family(self, expression: Expr) -> Family:
+        program = Program([expression], self.map.variable)
+        return lambda x, cell: stacked(program(x, self.at(cell)), x)[0]
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Intervals of the state, in order of cell and then of position."""
+
+    cell: Array
+    ends: Floats  # (2, piece)
+    branch: Array
+    images: Floats  # of the ends, under the piece's own branch
+
+
+def monotone_pieces(cells: Cells) -> Pieces:
+    """The pieces between the borders, turning points and poles, as far as the map is finite."""
+    cell, x = _cuts(cells)
+    widths = np.diff(x)
+    is_piece = (np.diff(cell) == 0) & (widths > 4 * BESIDE * abs(x[1:])) & (x[:-1] * x[1:] >= 0)
+    cell, ends = cell[1:][is_piece], np.stack([x[:-1], x[1:]])[:, is_piece]
+    if len(cell) and np.bincount(cell).max() > MAX_PIECES:
+        raise JobError(
+            f"model: the map has more than {MAX_PIECES} monotone pieces, too many to search for cycles; "
+            "if the state is an angle, write the map as mod(..., m)"
+        )
+    parameters, scale = cells.at(cell), cells.scale[cell]
+    # Far out, values underflow and comparisons mislead: ask for the branch near the inner end.
+    inner = abs(ends).min(axis=0)
+    probe = np.sign(ends.sum(axis=0)) * (inner + 0.382 * np.minimum(ends[1] - ends[0], inner + scale))
+    branch = cells.map.locate(probe, parameters)
+    defined_at_zero = np.isfinite(cells.map.jet(branch, 0 * probe, parameters)[0])
+    ends = np.where((abs(ends) <= NEARLY_ZERO * scale) & defined_at_zero, 0.0, ends)
+    images = np.stack([cells.map.jet(branch, end, parameters)[0] for end in ends])
+    finite = np.isfinite(images).all(axis=0)
+    return Pieces(cell[finite], ends[:, finite], branch[finite], images[:, finite])
+
+
+def _cuts(cells: Cells) -> tuple[Array, Floats]:
+    model = cells.map.model
+    knots = _first_knots(cells)
+    cuts = []
+    for expression, is_singular in _cutting_functions(model):
+        # Two zeros that are closer than the knots have an extremum between them.
+        after, extrema = knots.zeros(cells.family(derivative(expression, cells.map.variable)))
+        knots = knots.including(after, *_flanks(extrema))
+        after, zeros = knots.zeros(cells.family(expression))
+        cuts += [(knots.owner[after], x) for x in (_flanks(zeros) if is_singular else [zeros])]
+        knots = knots.including(after, *_flanks(zeros))
+    finite = np.isfinite(cells.family(model.updates[0])(knots.x, knots.owner))
+    continues = (np.diff(knots.owner) == 0) & (np.diff(np.sign(knots.x)) == 0) & finite[:-1] & finite[1:]
+    is_end = finite & ~(np.r_[False, continues] & np.r_[continues, False])
+    cell, x = map(np.concatenate, zip(*cuts, (knots.owner[is_end], knots.x[is_end]), strict=True))
+    order = np.lexsort((x, cell))
+    return cell[order], x[order]
+
+
+def _flanks(x: Floats) -> list[Floats]:
+    return [x - BESIDE * abs(x), x + BESIDE * abs(x)]
+
+
+def _cutting_functions(model: Model) -> Iterator[tuple[Expr, bool]]:
+    """The functions whose zeros end a piece, inner ones first, and whether the map may be undefined there."""
+    for step in ex.walk(model.updates):
+        if step.op == "floor" and step in model.borders:
+            yield ex.node("sin", ex.constant(np.pi) * step.args[0]), False
+        elif step in model.borders:
+            yield step.args[0] - step.args[1], False
+        elif step.op in ("div", "log", "sqrt", "pow"):
+            risky = step.args[1 if step.op == "div" else 0]
+            if model.depends_on_state(risky):
+                yield risky, True
+    yield model.jacobian[0][0], False
+
+
+def _first_knots(cells: Cells) -> Knots:
+    """Knots over many decades; for a map that repeats itself, only where its values lie."""
+    model = cells.map.model
+    units = _MAGNITUDES if model.growth else np.r_[-_MAGNITUDES[::-1], _MAGNITUDES]
+    x = cells.scale[:, None] * units
+    if any(
+        step.op in ("sin", "cos", "floor") and model.depends_on_state(step) for step in ex.walk(model.updates)
+    ):
+        low, high = _range(cells, x)
+        even = low + (high - low) * (np.arange(_EVEN_KNOTS) + 0.382) / _EVEN_KNOTS
+        x = np.sort(np.clip(np.hstack([x, even]), low, high))
+    distinct = np.diff(x, prepend=-np.inf) > 0
+    return Knots(np.nonzero(distinct)[0], x[distinct])
+
+
+def _range(cells: Cells, x: Floats) -> tuple[Floats, Floats]:
+    """Bounds for each row of `x` that hold the map's values, with room for peaks between the samples."""
+    model, parameters = cells.map.model, cells.at(np.arange(len(cells))[:, None])
+    low, high = x[:, :1], x[:, -1:]
+    if (modulus := model.modulus(model.updates[0])) is not None:
+        turn = evaluate([modulus], parameters)[0] + 0 * low
+        margin = NEARLY_ZERO * cells.scale[:, None]
+        return np.minimum(turn, margin), np.maximum(turn, -margin)
+    (values,) = stacked(cells.map.step(x, parameters), x)
+    for _ in range(8):
+        reached = np.where((low <= x) & (x <= high) & np.isfinite(values), values, 0)
+        least, most = reached.min(axis=1, keepdims=True), reached.max(axis=1, keepdims=True)
+        room = (most - least) / 4 + NEARLY_ZERO * cells.scale[:, None]
+        low, high = np.maximum(low, least - room), np.minimum(high, most + room)
+    return low, high
