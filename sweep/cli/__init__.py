@@ -19,7 +19,7 @@ from typing import NoReturn
 from sweep.errors import JobError, RunError, suggestion
 from sweep.version import __version__
 
-COMMANDS = ("run",)
+COMMANDS = ("run", "plot", "status", "verify", "submit", "export", "models", "source", "doctor")
 
 _SUMMARY = "Regime maps of harvested populations, and of any map you type, on CUDA and SIMD."
 _EXAMPLES = """\
@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Carry out a command line, and return its exit status."""
     try:
         with _console():
-            arguments = _parser().parse_args(argv)
+            arguments = _parse(list(sys.argv[1:] if argv is None else argv))
             status: int = arguments.execute(arguments)
             sys.stdout.flush()
             return status
@@ -91,6 +91,12 @@ class _Parser(argparse.ArgumentParser):
             option = unknown[0].partition("=")[0]
             raise JobError(f"{option}: unknown option; {suggestion(option, self._option_string_actions)}")
         return arguments, unknown
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    """The words after `--` in `sweep submit` belong to sbatch."""
+    split = words.index("--") if words[:1] == ["submit"] and "--" in words else len(words)
+    return _parser().parse_args(words[:split], argparse.Namespace(passed_on=words[split + 1 :]))
 
 
 def _parser() -> argparse.ArgumentParser:

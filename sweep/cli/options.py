@@ -12,6 +12,8 @@ from sweep.errors import JobError
 if TYPE_CHECKING:
     from sweep.job import Job
 
+MOST_PARTS = 10**6
+
 
 def add_job(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("job", metavar="JOB", help="a job file")
@@ -41,6 +43,12 @@ def add_backend(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="auto, the default, takes CUDA wherever there is a device",
     )
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= MOST_PARTS:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 to {MOST_PARTS:,}, got {text!r}")
+    return int(text)
 
 
 def read_job(arguments: argparse.Namespace) -> Job:

@@ -1,15 +1,36 @@
 """What the commands print about runs and stores."""
 
+from collections.abc import Sequence
+
 from sweep.engine import estimate as estimation
 from sweep.engine.progress import duration
 from sweep.engine.running import Work
 from sweep.job import Job
 from sweep.store.inspection import regime_shares
 from sweep.store.store import Store
+from sweep.store.tiling import Tile
+
+LISTED = 8
 
 
 def line(label: str, text: object) -> None:
     print(f"{label:<9} {text}")
+
+
+def some(items: Sequence[str], total: int) -> None:
+    for item in items[:LISTED]:
+        line("", item)
+    if total > LISTED:
+        line("", f"and {total - LISTED:,} more")
+
+
+def place(store: Store, tile: Tile) -> str:
+    """Where a tile lies, in the values of the axes."""
+    spans = []
+    for name, span in zip(store.job.sizes, store.tiling.region(tile), strict=True):
+        values = store.job.axes[name][span] if name in store.job.axes else range(span.start, span.stop)
+        spans.append(f"{name} {values[0]:g}" + (f" to {values[-1]:g}" if len(values) > 1 else ""))
+    return ", ".join(spans) or "the only cell"
 
 
 def grid(job: Job) -> None:

@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     from sweep.engine.running import Work
     from sweep.store.files import Files
 
-MOST_PARTS = 10**6
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_job(parser)
@@ -48,9 +46,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _part(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"(\d+)/(\d+)", text.strip())):
         raise argparse.ArgumentTypeError(f"expected I/N, as in 0/8, got {text!r}")
-    index, count = int(match[1]), int(match[2])
-    if not index < count <= MOST_PARTS:
-        raise argparse.ArgumentTypeError(f"{text} needs 0 <= I < N <= {MOST_PARTS:,}; I counts from 0")
+    index, count = int(match[1]), options.count(match[2])
+    if index >= count:
+        raise argparse.ArgumentTypeError(
+            f"I counts from 0, so the last of {count} parts is {count - 1}/{count}"
+        )
     return index, count
 
 

@@ -24,7 +24,7 @@ from sweep.store.store import Store
 from sweep.store.tiling import Tile, Tiling
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 # Tasks that wait at the scheduler beyond the busy ones; also what an adaptive cluster grows by.
 BACKLOG = 256
@@ -54,7 +54,8 @@ class Cluster:
             task: tuple[Any, ...] = (_into_store, sink.files.location, sink.fingerprint)
         else:
             task = (_into_parcel, json.dumps(sink.job.resolved()), sink.tiling)
-        finished, in_flight, sent = as_completed(loop=self._client.loop), {}, 0
+        in_flight: dict[Future[Any], Sequence[Tile]] = {}
+        finished, sent = as_completed(loop=self._client.loop), 0
         try:
             while sent < len(tiles) or in_flight:
                 lanes = max(1, sum(self._client.nthreads().values()))
@@ -73,7 +74,7 @@ class Cluster:
                 self._client.cancel(list(in_flight))
 
 
-def _outcome(future: Any) -> Any:
+def _outcome(future: Future[Any]) -> Any:
     from distributed import KilledWorker
 
     try:

@@ -6,7 +6,8 @@ import os
 import shutil
 import uuid
 from abc import ABC, abstractmethod
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -92,10 +93,16 @@ class LocalFiles(Files):
 
 
 def _publish(path: Path, pieces: tuple[bytes, ...], exclusive: bool) -> None:
+    with drafting(path, exclusive) as draft, draft.open("wb") as file:
+        file.writelines(pieces)
+
+
+@contextmanager
+def drafting(path: Path, exclusive: bool = False) -> Iterator[Path]:
+    """A path to write to, which becomes `path` if all goes well."""
     draft = Path(f"{path}.{uuid.uuid4().hex}{PARTIAL}")
     try:
-        with draft.open("wb") as file:
-            file.writelines(pieces)
+        yield draft
         if exclusive:
             _link(draft, path)
             draft.unlink(missing_ok=True)

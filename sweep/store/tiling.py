@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from sweep.arrays import Array
 from sweep.job import Job
 from sweep.job.budget import Budget
 
@@ -66,9 +67,14 @@ class Tiling:
         return sum(math.prod(self.extent(tile)) for tile in tiles) * job.orbits // math.prod(self.shape)
 
     def tiles(self, part: int = 0, parts: int = 1) -> list[Tile]:
-        """One of `parts` equal shares of the tiles.
+        """One of `parts` equal shares of the tiles. Part 0 is never empty."""
+        first, last = (-(-len(self) * cut // parts) for cut in (part, part + 1))
+        return [tuple(tile) for tile in self._ranked[first:last].tolist()]
 
-        Tiles are ranked by a golden-ratio dither, so that any run of ranks samples the whole grid evenly.
+    @cached_property
+    def _ranked(self) -> Array:
+        """The tiles in the order of a golden-ratio dither, in which any run samples the whole grid evenly.
+
         That gives all parts the same mix of cheap and dear regions, and makes the time left predictable.
         """
         places = np.indices(self.grid).reshape(len(self.grid), len(self))
@@ -76,8 +82,7 @@ class Tiling:
         dither = np.zeros(len(self), np.int64)
         for power, place in enumerate(cut, 1):
             dither += place * round(2**32 / _GOLDEN[len(cut) - 1] ** power)
-        ranked = np.argsort(dither % 2**32, kind="stable")
-        return [tuple(tile) for tile in places.T[np.array_split(ranked, parts)[part]].tolist()]
+        return places.T[np.argsort(dither % 2**32, kind="stable")]
 
 
 def bytes_per_cell(job: Job) -> int:

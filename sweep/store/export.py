@@ -1,0 +1,72 @@
+"""Write a result as NetCDF or CSV, a piece at a time."""
+
+from collections.abc import Iterator
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sweep.errors import JobError, RunError
+from sweep.store.files import drafting
+
+CSV_ROWS_AT_ONCE = 2**19
+
+
+def export(result: xr.Dataset, path: Path) -> None:
+    """The format follows the suffix. An existing file is replaced only by a finished one."""
+    writers = {".nc": _write_netcdf, ".nc4": _write_netcdf, ".csv": _write_csv}
+    if (write := writers.get(path.suffix.lower())) is None:
+        raise JobError(f"{path}: the name must end in .nc (NetCDF) or .csv")
+    if path.is_dir() or not path.parent.is_dir():
+        raise JobError(f"{path}: {'is a folder' if path.is_dir() else 'its folder does not exist'}")
+    try:
+        with drafting(path) as draft:
+            write(result, draft)
+    except OSError as error:
+        raise RunError(f"{path}: cannot write: {error.strerror or error}") from None
+
+
+def _write_netcdf(result: xr.Dataset, path: Path) -> None:
+    if not (find_spec("h5netcdf") and find_spec("h5py")):
+        raise RunError("NetCDF needs h5netcdf and h5py: pip install 'regime-sweep[netcdf]'")
+    result = result.copy()
+    encoding = {}
+    for name, variable in result.data_vars.items():
+        if "flag_values" in variable.attrs:  # CF wants them in the variable's own type
+            variable.attrs["flag_values"] = np.array(variable.attrs["flag_values"], variable.dtype)
+        if variable.chunks:
+            encoding[name] = {
+                "zlib": True,
+                "complevel": 1,
+                "chunksizes": variable.data.chunksize,
+            }
+    result.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def _write_csv(result: xr.Dataset, path: Path) -> None:
+    """One row for each orbit, the last dimension changing fastest, with flags as their names."""
+    sizes = {str(name): size for name, size in next(iter(result.data_vars.values())).sizes.items()}
+    labels = [name for name in result.coords if name not in sizes]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, slab in enumerate(_slabs(sizes)):
+            piece = result.isel(slab).compute()
+            table = piece.to_dataframe(list(sizes)) if sizes else piece.expand_dims("row").to_dataframe()
+            for name, variable in result.data_vars.items():
+                if meanings := variable.attrs.get("flag_meanings"):
+                    table[name] = pd.Categorical.from_codes(table[name], meanings.split())
+            table[[*labels, *result.data_vars]].to_csv(
+                file, header=number == 0, index=bool(sizes), na_rep="NaN", lineterminator="\n"
+            )
+
+
+def _slabs(sizes: dict[str, int]) -> Iterator[dict[str, slice]]:
+    """Boxes of a bounded size that follow each other in row-major order."""
+    room, spans = CSV_ROWS_AT_ONCE, []
+    for size in reversed(sizes.values()):
+        step = max(1, min(size, room))
+        spans.append([slice(first, first + step) for first in range(0, size, step)])
+        room //= size
+    return (dict(zip(sizes, slab, strict=True)) for slab in product(*reversed(spans)))
