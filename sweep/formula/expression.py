@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from threading import Lock
 from weakref import WeakValueDictionary
@@ -112,12 +112,12 @@ def power(base: Expr, exponent: Expr) -> Expr:
     return product if exponent.value >= 0 else ONE / product
 
 
-def walk(roots: Iterable[Expr]) -> list[Expr]:
-    """Every node under the roots, once, each after its arguments."""
+def walk(roots: Iterable[Expr], known: Container[Expr] = ()) -> list[Expr]:
+    """Every node under the roots, once, each after its arguments. The walk stops short of `known` nodes."""
     ordered: dict[Expr, None] = {}
-    stack = list(roots)[::-1]
+    stack = [root for root in roots if root not in known][::-1]
     while stack:
-        if waiting := [arg for arg in stack[-1].args if arg not in ordered]:
+        if waiting := [arg for arg in stack[-1].args if arg not in ordered and arg not in known]:
             stack.extend(reversed(waiting))
         else:
             ordered[stack.pop()] = None

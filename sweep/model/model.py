@@ -10,12 +10,15 @@ from sweep.formula.expression import Expr
 from sweep.formula.zeros import both, either, exactly_zero
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Model:
-    """One step of a map. Every symbol that is not a state variable is a parameter."""
+    """One step of a map. Every symbol that is not a state variable is a parameter.
 
-    name: str
-    formulas: Mapping[str, str]  # the text that it was made from, for people to read
+    Models that compute the same are equal, and so share their compiled kernels.
+    """
+
+    name: str = field(compare=False)
+    formulas: Mapping[str, str] = field(compare=False)  # the text that it was made from, for people to read
     variables: tuple[str, ...]
     updates: tuple[Expr, ...]  # the next value of each variable
     extinction: bool  # whether the state 0 is a dead population
@@ -23,8 +26,8 @@ class Model:
     growth: Expr | None = None  # of a growth-and-rule model: f in terms of x, before its floor
     rule: Expr | None = None  # likewise: the next stock in terms of x and f, before its floor
     domain: tuple[str, ...] = ()  # conditions that the parameters must meet
-    defaults: Mapping[str, float] = field(default_factory=dict)
-    starts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    defaults: Mapping[str, float] = field(default_factory=dict, compare=False)
+    starts: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:

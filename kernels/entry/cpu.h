@@ -1,0 +1,18 @@
+// On the CPU, a kernel is a function that walks its share of the items, LANES at a time.
+#pragma once
+
+#define INLINE __attribute__((always_inline)) inline
+#define OUTLINE __attribute__((noinline))
+#define copy_bytes __builtin_memcpy
+
+#if PACKS == 0
+#include "number/scalar.h"
+#else
+#include "number/simd_lanes.h"
+#endif
+
+#define KERNEL(name)                                                                          \
+    extern "C" __attribute__((visibility("default"))) void name(int first, int end, FORMALS) { \
+        const sweep::Arguments arguments{ACTUALS};                                            \
+        for (int item = first; item < end; item += sweep::LANES) sweep::name(arguments, item, end); \
+    }

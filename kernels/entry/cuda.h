@@ -1,0 +1,14 @@
+// On a GPU, a kernel takes one item in each thread.
+#pragma once
+
+#define INLINE __device__ __forceinline__
+#define OUTLINE INLINE
+#define copy_bytes memcpy
+
+#include "number/scalar.h"
+
+#define KERNEL(name)                                                                         \
+    extern "C" __global__ void __launch_bounds__(128) name(int first, int end, FORMALS) {   \
+        const int item = first + blockIdx.x * blockDim.x + threadIdx.x;                      \
+        if (item < end) sweep::name(sweep::Arguments{ACTUALS}, item, end);                   \
+    }

@@ -1,0 +1,70 @@
+// States of a map of VARIABLES variables, and one step between two of them.
+#pragma once
+#include "number/functions.h"
+
+namespace sweep {
+
+#define EACH_VARIABLE(i) for (int i = 0; i < VARIABLES; ++i)
+
+template <class T>
+struct PerVariable {
+    T entries[VARIABLES];
+
+    INLINE T& operator[](int i) { return entries[i]; }
+    INLINE const T& operator[](int i) const { return entries[i]; }
+};
+
+using State = PerVariable<real>;
+using Matrix = PerVariable<State>;  // a list of rows
+
+// All that the generated Map knows about a step. The compiler drops what a caller does not read.
+struct Step {
+    State next;
+    Matrix jacobian;
+    real yield;
+    real branch;  // the code of the step's letter in symbolic words
+    real piece;   // differs between any two smooth pieces of the map
+    mask killed;  // the step ends at 0 by design, and not by rounding or underflow
+};
+
+INLINE State uniform(real value) {
+    State state;
+    EACH_VARIABLE(i) state[i] = value;
+    return state;
+}
+
+template <class T>
+INLINE PerVariable<T> select(mask condition, PerVariable<T> then, const PerVariable<T>& otherwise) {
+    EACH_VARIABLE(i) then[i] = select(condition, then[i], otherwise[i]);
+    return then;
+}
+
+// The sum of the entries' sizes, which for populations is the total stock. NaN if any entry is.
+INLINE real size(real x) { return abs(x); }
+
+template <class T>
+INLINE real size(const PerVariable<T>& x) {
+    real total = size(x[0]);
+    for (int i = 1; i < VARIABLES; ++i) total = total + size(x[i]);
+    return total;
+}
+
+// The difference of two angles, the short way round.
+INLINE real shortest_arc(real difference, real full_turn) {
+    return fma(-full_turn, nearest_whole(difference * (1.0 / full_turn)), difference);
+}
+
+// An array of states has a row of `stride` entries for each variable.
+template <class T>
+INLINE State load_state(const Lanes& orbits, const T* array, long long stride) {
+    State state;
+    EACH_VARIABLE(i) state[i] = orbits.load(array + i * stride);
+    return state;
+}
+
+template <class Orbits>
+INLINE void store_state(const Orbits& orbits, double* array, long long stride, const State& state) {
+    EACH_VARIABLE(i) orbits.store(array + i * stride, state[i]);
+}
+
+}  // namespace sweep

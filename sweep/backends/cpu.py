@@ -1,0 +1,86 @@
+"""The CPU back end: the kernels as SIMD code, called through ctypes, which releases the GIL."""
+
+import ctypes
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import lru_cache
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from dask.system import cpu_count
+from numpy.typing import DTypeLike
+
+from sweep.arrays import Array
+from sweep.backends import processor
+from sweep.backends.compiler import Compiler
+from sweep.backends.device import Kernel
+from sweep.codegen import Formal, Program
+
+_loading = Lock()
+
+
+class Core:
+    backend = "cpu"
+    lanes = 1
+    operations_per_launch = 2**32
+
+    def __init__(self, compiler: Compiler) -> None:
+        self._compiler = compiler
+        native = compiler.architecture == "native"
+        self.description = f"{processor.name()}, {processor.instruction_set() if native else compiler.architecture}"
+
+    def capacity(self, bytes_per_orbit: int) -> int:
+        return 2**16  # few enough to stay in the caches, and enough to hide Python
+
+    def activated(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def kernel(self, program: Program, name: str) -> Kernel:
+        with _loading:
+            return _load(self._compiler, program, name)
+
+    def argument(self, formal: Formal, value: Any) -> Any:
+        return value.ctypes.data if formal.is_array else formal.dtype.type(value).item()
+
+    def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
+        return np.empty(shape, dtype)
+
+    def upload(self, array: Array) -> Array:
+        return np.ascontiguousarray(array)
+
+    def download(self, buffer: Array) -> Array:
+        return buffer
+
+
+def cores() -> list[Core]:
+    """As many as the affinity mask and the cgroup's quota allow."""
+    return [Core(Compiler.configured())] * cpu_count()
+
+
+@lru_cache(maxsize=256)
+def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
+    source = f"#define PACKS {_packs(program)}\n{program.source('cpu')}"
+    path = compiler.library(source)
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError:  # a damaged file in the cache
+        path.unlink(missing_ok=True)
+        library = ctypes.CDLL(str(compiler.library(source)))
+    function = library[name]
+    function.restype = None
+    function.argtypes = [ctypes.c_int, ctypes.c_int, *map(_ctype, program.formals)]
+
+    def launch(first: int, end: int, arguments: Sequence[Any]) -> None:
+        function(first, end, *arguments)
+
+    return launch
+
+
+def _packs(program: Program) -> int:
+    """Several variables are independent chains already, and need the registers."""
+    return 0 if program.is_scalar else {1: 4, 2: 2}.get(program.variables, 1)
+
+
+def _ctype(formal: Formal) -> Any:
+    return ctypes.c_void_p if formal.is_array else np.ctypeslib.as_ctypes_type(formal.dtype)

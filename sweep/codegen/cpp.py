@@ -1,0 +1,60 @@
+"""Expression graphs as branch-free C++. No text of the user's gets in: names are numbered."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from sweep.formula.expression import CONDITIONS, Expr, walk
+
+_TEMPLATES = {
+    "neg": "-{}",
+    "add": "{} + {}",
+    "sub": "{} - {}",
+    "mul": "{} * {}",
+    "div": "{} / {}",
+    "mod": "{} - {} * {}",
+    "lt": "{} < {}",
+    "le": "{} <= {}",
+    "eq": "{} == {}",
+    "and": "{} & {}",
+    "or": "{} | {}",
+    "not": "!{}",
+    "where": "select({}, {}, {})",
+}
+
+
+def type_of(value: Expr) -> str:
+    return "mask" if value.op in CONDITIONS else "real"
+
+
+class Block:
+    """Statements that compute expressions, each once, from values that already have a name in C++."""
+
+    def __init__(self, known: Mapping[Expr, str], prefix: str = "v") -> None:
+        self.lines: list[str] = []
+        self._names = dict(known)
+        self._prefix = prefix
+
+    def name(self, root: Expr) -> str:
+        """Compute `root`, if that is still to do, and return C++ for its value."""
+        for value in walk([root], known=self._names):
+            if value.op == "constant":
+                self._names[value] = _literal(value.value)
+                continue
+            self._names[value] = f"{self._prefix}{len(self.lines)}"
+            arguments = [self._names[argument] for argument in value.args]
+            template = _TEMPLATES.get(value.op) or f"{value.op}({', '.join(['{}'] * len(arguments))})"
+            self.lines.append(f"const {type_of(value)} {self._names[value]} = {template.format(*arguments)};")
+        return self._names[root]
+
+
+def invariants(roots: Iterable[Expr], changing: Iterable[str]) -> list[Expr]:
+    """The largest sub-expressions that stay the same while the `changing` symbols change."""
+    roots, changing = list(roots), set(changing)
+    used = [*roots, *(argument for step in walk(roots) if step.names & changing for argument in step.args)]
+    return list(dict.fromkeys(value for value in used if value.names and not value.names & changing))
+
+
+def _literal(value: float) -> str:
+    if math.isfinite(value):
+        return f"real({value!r})"
+    return "not_a_number()" if math.isnan(value) else "infinity()" if value > 0 else "(-infinity())"

@@ -1,0 +1,84 @@
+"""Programs: a file of kernels/ with everything that it includes, and the types of its arguments."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sweep.codegen.model_source import model_header, outcome_header
+from sweep.formula.expression import walk
+from sweep.model import Model
+
+_DTYPES = {"int": "int32", "unsigned char": "uint8", "float": "float32", "double": "float64"}
+_DTYPES |= {"long long": "int64", "unsigned long long": "uint64"}
+_OPERATIONS = {"div": 10, "sqrt": 10, "exp": 20, "log": 50, "pow": 90, "sin": 30, "cos": 30, "tanh": 35}
+
+
+@dataclass(frozen=True)
+class Formal:
+    """A member of the program's `struct Arguments`, and so a parameter of each of its kernels."""
+
+    name: str
+    declaration: str
+    dtype: np.dtype[Any]
+    is_array: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    body: str
+    formals: tuple[Formal, ...]
+    variables: int
+    operations: int  # a rough count for one measured step, which sizes the launches
+    is_scalar: bool  # its control flow differs from orbit to orbit, so it cannot run as SIMD
+
+    def source(self, backend: str) -> str:
+        """One translation unit. The back ends differ in the entry file alone."""
+        declarations = ", \\\n    ".join(formal.declaration for formal in self.formals)
+        names = ", ".join(formal.name for formal in self.formals)
+        entry = _expand(f"entry/{backend}.h", {}, set())
+        return f"#define FORMALS \\\n    {declarations}\n#define ACTUALS {names}\n\n{entry}\n{self.body}"
+
+
+@lru_cache(maxsize=64)
+def assemble(name: str, model: Model | None = None, *, is_scalar: bool = False) -> Program:
+    """The program in kernels/NAME.cu, for a model if it needs one."""
+    generated = {"generated/outcome.h": outcome_header()}
+    variables, operations = 1, 100
+    if model:
+        generated["generated/model.h"] = model_header(model)
+        variables = len(model.variables)
+        steps = walk([*model.updates, *(slope for row in model.jacobian for slope in row)])
+        operations = 20 * variables**2 + sum(_OPERATIONS.get(step.op, 1) for step in steps if step.args)
+    body = _expand(f"{name}.cu", generated, set())
+    return Program(body, _formals(body), variables, operations, is_scalar)
+
+
+def _expand(path: str, generated: Mapping[str, str], included: set[str]) -> str:
+    """Paste the includes in, as NVRTC reads no files."""
+    if path in included:
+        return ""
+    included.add(path)
+    text = generated.get(path) or _read(path).replace("#pragma once\n", "")
+    return re.sub(r'^#include "(.+)"\n', lambda match: _expand(match[1], generated, included), text, flags=re.M)
+
+
+@cache
+def _read(path: str) -> str:
+    package = Path(__file__).parent.parent
+    # A wheel has the folder inside the package, and a checkout beside it.
+    folder = package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
+    return (folder / path).read_text(encoding="utf-8")
+
+
+def _formals(body: str) -> tuple[Formal, ...]:
+    members = body.partition("struct Arguments {\n")[2].partition("};")[0]
+    declarations = re.finditer(r"^ +((?:const )?([a-z ]+?)(\*?) (\w+));", members, flags=re.M)
+    return tuple(
+        Formal(name, declaration, np.dtype(_DTYPES[kind]), bool(star))
+        for declaration, kind, star, name in (match.groups() for match in declarations)
+    )

@@ -1,0 +1,63 @@
+"""Typed, bounded launches of a program's kernels."""
+
+from collections.abc import Mapping
+from threading import Event
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sweep.backends import Device
+from sweep.codegen import Program
+from sweep.errors import Cancelled
+from sweep.model import Model
+
+_GRAIN = 256  # items; fills every SIMD width and CUDA block
+
+
+class Launcher:
+    """Holds the arguments from one launch to the next. Use it where the device is activated."""
+
+    def __init__(self, program: Program, device: Device, cancel: Event | None = None) -> None:
+        self.device = device
+        self._program, self._cancel = program, cancel
+        self._formals = {formal.name: formal for formal in program.formals}
+        self._arguments: dict[str, Any] = dict.fromkeys(self._formals)
+        self.bound: dict[str, Any] = {}  # also keeps the buffers alive
+
+    def bind(self, **values: Any) -> None:
+        for name, value in values.items():
+            formal = self._formals[name]
+            # Neither ctypes nor CuPy would notice.
+            if formal.is_array and (value.dtype != formal.dtype or not value.flags.c_contiguous):
+                raise TypeError(f"{formal.declaration} needs a contiguous array, and got {value.dtype}")
+            self._arguments[name] = self.device.argument(formal, value)
+        self.bound |= values
+
+    def bind_parameters(self, model: Model, parameters: Mapping[str, ArrayLike], count: int) -> None:
+        """As map.h reads them. Each is one number, or one for each of `count` orbits."""
+        values = [np.asarray(parameters[name], float) for name in model.parameters]
+        varying = [value for value in values if value.ndim]
+        is_fixed = np.array([not value.ndim for value in values], bool)
+        rows = np.empty((len(varying), count))
+        for row, value in zip(rows, varying, strict=True):
+            row.reshape(value.shape)[...] = value
+        self.bind(
+            stride=count,
+            fixed=self.device.upload(np.array([0.0 if value.ndim else float(value) for value in values])),
+            row_of=self.device.upload(np.where(is_fixed, -1, np.cumsum(~is_fixed) - 1).astype(np.int32)),
+            varying=self.device.upload(rows),
+        )
+
+    def launch(self, kernel: str, items: int, cost: int) -> None:
+        """Run a kernel on `items` items, each of which takes at most `cost` steps."""
+        if items == 0:
+            return
+        run = self.device.kernel(self._program, kernel)
+        arguments = list(self._arguments.values())
+        affordable = self.device.operations_per_launch // (max(cost, 1) * self._program.operations)
+        share = max(affordable // _GRAIN, 1) * _GRAIN
+        for first in range(0, items, share):
+            if self._cancel is not None and self._cancel.is_set():
+                raise Cancelled
+            run(first, min(first + share, items), arguments)
