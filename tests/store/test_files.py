@@ -1,0 +1,55 @@
+import errno
+import uuid
+from pathlib import Path
+
+import pytest
+
+from sweep import JobError
+from sweep.store.files import RemoteFiles, files_at
+
+
+@pytest.fixture(params=["folder", "memory", "fsspec folder"])
+def files(request, tmp_path):
+    name = "it's [a] *store* é"
+    if request.param == "fsspec folder":
+        return RemoteFiles(f"file://{tmp_path}/{name}")
+    return files_at(tmp_path / name if request.param == "folder" else f"memory://{uuid.uuid4()}/{name}")
+
+
+def test_files_are_written_listed_and_removed(files):
+    assert (files.read("a/b"), files.names(), files.names("a")) == (None, set(), set())
+    files.write("a/b", b"12", b"3")
+    files.write("ab", b"4")
+    assert (files.read("a/b"), files.names(), files.names("a")) == (b"123", {"a", "ab"}, {"b"})
+    files.remove("a")
+    files.remove("never there")
+    assert files.names() == {"ab"}
+
+
+def test_an_exclusive_write_keeps_the_first(files):
+    files.write("root", b"first", exclusive=True)
+    with pytest.raises(FileExistsError):
+        files.write("root", b"second", exclusive=True)
+    assert (files.read("root"), files.names()) == (b"first", {"root"})
+
+
+def test_exclusive_writes_work_without_hard_links(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EPERM, "no links here")
+
+    monkeypatch.setattr(Path, "hardlink_to", refuse)
+    test_an_exclusive_write_keeps_the_first(files_at(tmp_path))
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    files = files_at(tmp_path)
+    files.write("a", b"old")
+    with pytest.raises(TypeError):
+        files.write("a", b"new", None)
+    assert (files.read("a"), files.names()) == (b"old", {"a"})
+
+
+@pytest.mark.parametrize("location", ["", 3, "a\0b", "nosuchprotocol://a"])
+def test_bad_locations_are_refused(location):
+    with pytest.raises(JobError):
+        files_at(location)
