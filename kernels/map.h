@@ -15,4 +15,7 @@ INLINE Map load_map(const Arguments& a, const Lanes& orbits) {
     return Map(parameters);
 }
 
+// For steps outside the hot loops: each inlined copy of the map adds to the time to compile.
+OUTLINE Step rare_step(const Map& map, State x) { return map(x); }
+
 }  // namespace sweep

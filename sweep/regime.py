@@ -66,7 +66,9 @@ def name_regimes(outcome: Array, lyapunov: Array, observed: Array, thresholds: T
         growth = exponent * observed[steady]
         chaotic = (growth >= thresholds.chaotic_growth) & (exponent > thresholds.min_lyapunov)
         neutral = (np.abs(growth) <= thresholds.neutral_growth) & (outcome[steady] == Outcome.RECURRENT.value)
-        regime[steady] = np.select([chaotic, neutral], [Regime.CHAOTIC, Regime.QUASIPERIODIC], Regime.UNDECIDED)
+        regime[steady] = np.select(
+            [chaotic, neutral], [Regime.CHAOTIC, Regime.QUASIPERIODIC], Regime.UNDECIDED
+        )
     return regime
 
 

@@ -17,22 +17,24 @@ typedef double RealPack __attribute__((vector_size(8 * WIDTH)));
 typedef unsigned long long BitsPack __attribute__((vector_size(8 * WIDTH)));
 using MaskPack = decltype(RealPack{} < RealPack{});
 
-#define EACH_PACK _Pragma("GCC unroll 16") for (int p = 0; p < PACKS; ++p)
-#define PACKWISE(Result, expression)     \
-    {                                    \
-        Result result;                   \
-        EACH_PACK result[p] = expression; \
-        return result;                   \
-    }
+// Written out by the preprocessor: thousands of tiny loops would take the compiler ten times as long.
+#define ON_PACK(number, ...) { constexpr int p = number; __VA_ARGS__; }
+#if PACKS == 1
+#define EACH_PACK(...) ON_PACK(0, __VA_ARGS__)
+#elif PACKS == 2
+#define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__)
+#elif PACKS == 4
+#define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) ON_PACK(3, __VA_ARGS__)
+#endif
+
+#define PACKWISE(Result, expression) { Result result; EACH_PACK(result.at[p] = expression) return result; }
 
 template <class Pack, class Lane>
 struct Packs {
-    Pack packs[PACKS];
+    Pack at[PACKS];
 
     Packs() = default;
-    INLINE Packs(Lane value) { EACH_PACK packs[p] = value - Pack{}; }
-    INLINE Pack& operator[](int p) { return packs[p]; }
-    INLINE const Pack& operator[](int p) const { return packs[p]; }
+    INLINE Packs(Lane value) { EACH_PACK(at[p] = value - Pack{}) }
 };
 
 using real = Packs<RealPack, double>;
@@ -44,7 +46,7 @@ struct mask : Packs<MaskPack, long> {
 };
 
 #define OPERATOR(Result, Operand, symbol) \
-    INLINE Result operator symbol(const Operand& a, const Operand& b) PACKWISE(Result, a[p] symbol b[p])
+    INLINE Result operator symbol(const Operand& a, const Operand& b) PACKWISE(Result, a.at[p] symbol b.at[p])
 
 OPERATOR(real, real, +) OPERATOR(real, real, -) OPERATOR(real, real, *) OPERATOR(real, real, /)
 OPERATOR(mask, real, <) OPERATOR(mask, real, <=) OPERATOR(mask, real, ==)
@@ -53,27 +55,27 @@ OPERATOR(mask, mask, &) OPERATOR(mask, mask, |)
 OPERATOR(bits, bits, +) OPERATOR(bits, bits, -) OPERATOR(bits, bits, *)
 OPERATOR(bits, bits, &) OPERATOR(bits, bits, |) OPERATOR(bits, bits, ^)
 
-INLINE real operator-(const real& x) PACKWISE(real, -x[p])
-INLINE mask operator!(const mask& x) PACKWISE(mask, ~x[p])
-INLINE bits operator<<(const bits& x, int places) PACKWISE(bits, x[p] << places)
-INLINE bits operator>>(const bits& x, int places) PACKWISE(bits, x[p] >> places)
-INLINE bits as_bits(const real& x) PACKWISE(bits, (BitsPack)x[p])
-INLINE real as_real(const bits& x) PACKWISE(real, (RealPack)x[p])
+INLINE real operator-(const real& x) PACKWISE(real, -x.at[p])
+INLINE mask operator!(const mask& x) PACKWISE(mask, ~x.at[p])
+INLINE bits operator<<(const bits& x, int places) PACKWISE(bits, x.at[p] << places)
+INLINE bits operator>>(const bits& x, int places) PACKWISE(bits, x.at[p] >> places)
+INLINE bits as_bits(const real& x) PACKWISE(bits, (BitsPack)x.at[p])
+INLINE real as_real(const bits& x) PACKWISE(real, (RealPack)x.at[p])
 
 INLINE real select(const mask& condition, const real& then, const real& otherwise)
-    PACKWISE(real, condition[p] ? then[p] : otherwise[p])
+    PACKWISE(real, condition.at[p] ? then.at[p] : otherwise.at[p])
 
 #if __has_builtin(__builtin_elementwise_sqrt)
 INLINE real fma(const real& a, const real& b, const real& c)
-    PACKWISE(real, __builtin_elementwise_fma(a[p], b[p], c[p]))
-INLINE real sqrt(const real& x) PACKWISE(real, __builtin_elementwise_sqrt(x[p]))
+    PACKWISE(real, __builtin_elementwise_fma(a.at[p], b.at[p], c.at[p]))
+INLINE real sqrt(const real& x) PACKWISE(real, __builtin_elementwise_sqrt(x.at[p]))
 #else  // GCC has no such built-ins, but turns these loops into the same instructions.
 INLINE real fma(real a, const real& b, const real& c) {
-    EACH_PACK for (int i = 0; i < WIDTH; ++i) a[p][i] = __builtin_fma(a[p][i], b[p][i], c[p][i]);
+    EACH_PACK(for (int i = 0; i < WIDTH; ++i) a.at[p][i] = __builtin_fma(a.at[p][i], b.at[p][i], c.at[p][i]))
     return a;
 }
 INLINE real sqrt(real x) {
-    EACH_PACK for (int i = 0; i < WIDTH; ++i) x[p][i] = __builtin_sqrt(x[p][i]);
+    EACH_PACK(for (int i = 0; i < WIDTH; ++i) x.at[p][i] = __builtin_sqrt(x.at[p][i]))
     return x;
 }
 #endif
@@ -81,32 +83,33 @@ INLINE real sqrt(real x) {
 #ifdef __AVX512F__
 #define HAS_SCALE
 INLINE real scale(const real& x, const real& exponent)
-    PACKWISE(real, __builtin_ia32_scalefpd512_mask(x[p], exponent[p], x[p], 0xff, 4))
+    PACKWISE(real, __builtin_ia32_scalefpd512_mask(x.at[p], exponent.at[p], x.at[p], 0xff, 4))
 #endif
 
 // Bit i is set if lane i is.
-INLINE unsigned long long lane_bits(const mask& condition) {
-    unsigned long long all = 0;
-    EACH_PACK {
+INLINE unsigned long long lane_bits(MaskPack condition) {
 #if defined(__AVX512DQ__)
-        typedef long long Pack __attribute__((vector_size(64)));
-        unsigned long long some = __builtin_ia32_cvtq2mask512((Pack)condition[p]);
+    return __builtin_ia32_cvtq2mask512((long long __attribute__((vector_size(64))))condition);
 #elif defined(__AVX__) && !defined(__AVX512F__)
-        unsigned long long some = __builtin_ia32_movmskpd256((RealPack)condition[p]);
+    return __builtin_ia32_movmskpd256((RealPack)condition);
 #else
-        unsigned long long some = 0;
-        for (int i = 0; i < WIDTH; ++i) some |= condition[p][i] & (1 << i);
+    unsigned long long set = 0;
+    for (int i = 0; i < WIDTH; ++i) set |= condition[i] & (1 << i);
+    return set;
 #endif
-        all |= some << (p * WIDTH);
-    }
-    return all;
+}
+
+INLINE unsigned long long lane_bits(const mask& condition) {
+    unsigned long long set = 0;
+    EACH_PACK(set |= lane_bits(condition.at[p]) << (p * WIDTH))
+    return set;
 }
 
 INLINE bool any(const mask& condition) { return lane_bits(condition) != 0; }
 
 INLINE double largest_lane(const real& x) {
-    RealPack top = x[0];
-    EACH_PACK top = top < x[p] ? x[p] : top;
+    RealPack top = x.at[0];
+    EACH_PACK(top = top < x.at[p] ? x.at[p] : top)
     double largest = top[0];
     for (int i = 1; i < WIDTH; ++i) largest = largest < top[i] ? top[i] : largest;
     return largest;

@@ -11,7 +11,7 @@ INLINE real measure_cycle(const Map& map, const Cycle& cycle, real lag, Tally& t
     const State tolerance = times(cycle.uncertainty, 4.0);
     State x = cycle.point;
     real period = lag;
-    Step step = map(x);
+    Step step = rare_step(map, x);
     tally = Tally::empty(step.yield);
     lowest = size(x);
     for (double taken = 1;; ++taken) {
@@ -21,7 +21,7 @@ INLINE real measure_cycle(const Map& map, const Cycle& cycle, real lag, Tally& t
         lowest = min(lowest, size(x));
         period = select(on & within(map.difference(x, cycle.point), tolerance), taken, period);
         if (!any(taken < period)) return period;
-        step = map(x);
+        step = rare_step(map, x);
     }
 }
 
@@ -31,7 +31,7 @@ OUTLINE mask grazes_a_jump(const Map& map, const Cycle& cycle, real period) {
     mask grazes(false);
     for (double side = -4; side <= 4; side += 8) {
         State x = plus_times(cycle.point, cycle.uncertainty, side);
-        for (double taken = 0; taken < longest; ++taken) x = select(taken < period, map(x).next, x);
+        for (double taken = 0; taken < longest; ++taken) x = select(taken < period, rare_step(map, x).next, x);
         grazes = grazes | !(size(map.difference(x, cycle.point)) <= size(cycle.uncertainty) * 0x1p16);
     }
     return grazes & (period > 0.0);

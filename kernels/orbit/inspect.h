@@ -7,7 +7,7 @@ namespace sweep {
 OUTLINE real log_slope_at_zero(const Map& map, const State& side) {
     State beside;
     EACH_VARIABLE(i) beside[i] = with_sign_of(NEAR_ZERO, side[i]);
-    return exponent_at_zero(log_radius(Scaled<Matrix>::normalised(map(beside).jacobian, 0.0)));
+    return exponent_at_zero(log_radius(Scaled<Matrix>::normalised(rare_step(map, beside).jacobian, 0.0)));
 }
 
 INLINE void inspect(const Arguments& a, int first, int end) {
@@ -34,7 +34,7 @@ INLINE void inspect(const Arguments& a, int first, int end) {
 
     // What reaches 0 by rounding or underflow is extinct only if 0 attracts.
     const mask vanished = size(x) < limit;
-    const mask killed = select(time == 0.0, size(x) == 0.0, map(previous).killed);
+    const mask killed = select(time == 0.0, size(x) == 0.0, rare_step(map, previous).killed);
     const mask died = vanished & (killed | (size(x) < a.extinct_below));
     const real log_slope = any(vanished & !died) ? log_slope_at_zero(map, previous) : real(0.0);
     const mask faded = vanished & !died & (log_slope < 0.0);

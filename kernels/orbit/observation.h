@@ -22,7 +22,7 @@ struct Observation {
         State direction;  // in no invariant subspace that a formula is likely to have
         EACH_VARIABLE(i) direction[i] = sqrt(real(i + 0.37));
         const real unknown = not_a_number();
-        return {Tally::empty(map(x).yield), {times(direction, 1.0 / size(direction)), 0.0}, 0.0, x,
+        return {Tally::empty(rare_step(map, x).yield), {times(direction, 1.0 / size(direction)), 0.0}, 0.0, x,
                 infinity(), unknown, uniform(infinity()), uniform(-infinity()), unknown};
     }
 
@@ -56,7 +56,7 @@ OUTLINE mask is_exposed(const Map& map, const Observation& seen, real low, real 
     for (int side = 0; side < 2; ++side) {
         State x = uniform(side == 0 ? below : high + unseen);
         Extent extent = Extent::at(x);
-        for (int step = 0; step < 32; ++step) extent.add(x = map(x).next);
+        for (int step = 0; step < 32; ++step) extent.add(x = rare_step(map, x).next);
         lost = lost | extent.ended(limit) | (x[0] < far_below) | (x[0] > high + range * 0.25);
     }
     return lost;

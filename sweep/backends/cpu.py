@@ -28,7 +28,9 @@ class Core:
     def __init__(self, compiler: Compiler) -> None:
         self._compiler = compiler
         native = compiler.architecture == "native"
-        self.description = f"{processor.name()}, {processor.instruction_set() if native else compiler.architecture}"
+        self.description = (
+            f"{processor.name()}, {processor.instruction_set() if native else compiler.architecture}"
+        )
 
     def capacity(self, bytes_per_orbit: int) -> int:
         return 2**16  # few enough to stay in the caches, and enough to hide Python

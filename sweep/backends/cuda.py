@@ -51,7 +51,11 @@ class Gpu:
             # Each thread has a stream of its own, so that one's copies overlap the other's kernels.
             with cuda.Device(self._number), cuda.Stream.ptds:
                 yield
-        except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+        except (
+            cuda.memory.OutOfMemoryError,
+            cuda.runtime.CUDARuntimeError,
+            cuda.driver.CUDADriverError,
+        ) as error:
             raise RunError(f"{self.description} failed: {error}") from error
 
     def kernel(self, program: Program, name: str) -> Kernel:

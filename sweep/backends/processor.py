@@ -25,7 +25,9 @@ def name() -> str:
 
 
 def instruction_set() -> str:
-    return next((shown for feature, shown in _INSTRUCTION_SETS.items() if __cpu_features__.get(feature)), "scalar")
+    return next(
+        (shown for feature, shown in _INSTRUCTION_SETS.items() if __cpu_features__.get(feature)), "scalar"
+    )
 
 
 @cache

@@ -73,7 +73,11 @@ def indented(lines: Iterable[str], depth: int) -> str:
 def _step_fields(model: Model) -> dict[str, Expr]:
     return {
         **{f"next[{i}]": update for i, update in enumerate(model.updates)},
-        **{f"jacobian[{i}][{j}]": slope for i, row in enumerate(model.jacobian) for j, slope in enumerate(row)},
+        **{
+            f"jacobian[{i}][{j}]": slope
+            for i, row in enumerate(model.jacobian)
+            for j, slope in enumerate(row)
+        },
         "yield": model.harvest or ex.ZERO,
         "branch": branch_code(model),
         "piece": _piece(model),

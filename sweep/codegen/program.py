@@ -64,7 +64,9 @@ def _expand(path: str, generated: Mapping[str, str], included: set[str]) -> str:
         return ""
     included.add(path)
     text = generated.get(path) or _read(path).replace("#pragma once\n", "")
-    return re.sub(r'^#include "(.+)"\n', lambda match: _expand(match[1], generated, included), text, flags=re.M)
+    return re.sub(
+        r'^#include "(.+)"\n', lambda match: _expand(match[1], generated, included), text, flags=re.M
+    )
 
 
 @cache

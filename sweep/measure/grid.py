@@ -26,7 +26,9 @@ def cells_of(job: Job, along_axes: Sequence[Array]) -> tuple[Array, dict[str, Fl
     return cells, values
 
 
-def starts_of(job: Job, starts: Array, cells: Array, axes: dict[str, Floats], operations: Operations) -> Floats:
+def starts_of(
+    job: Job, starts: Array, cells: Array, axes: dict[str, Floats], operations: Operations
+) -> Floats:
     """States of shape (variable, *cells.shape, start)."""
     states = job.starts.values(starts, cells, job.fixed | axes, operations)
     return np.maximum(states, 0.0, out=states) if job.model.growth else states

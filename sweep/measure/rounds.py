@@ -20,7 +20,9 @@ _MOST_LAPS = 16  # that `confirm` takes round a cycle
 _PER_ORBIT = {
     "outcome": "uint8",
     "observed": "int32",
-    **dict.fromkeys(["lyapunov", "mean_yield", "yield_cv", "harvest_frequency", "extinction_time"], "float32"),
+    **dict.fromkeys(
+        ["lyapunov", "mean_yield", "yield_cv", "harvest_frequency", "extinction_time"], "float32"
+    ),
 }
 _PER_VARIABLE = {"mean": "float32", "minimum": "float64", "maximum": "float32"}
 _SUFFIXES = {"mean": "mean", "minimum": "min", "maximum": "max", "state": "final"}
@@ -52,7 +54,9 @@ def measure_orbits(
         observed = rounds.observe(attempt)
         if attempt.is_last:
             break
-        outcome, lyapunov, steps = (rounds.result(name)[observed] for name in ("outcome", "lyapunov", "observed"))
+        outcome, lyapunov, steps = (
+            rounds.result(name)[observed] for name in ("outcome", "lyapunov", "observed")
+        )
         rounds.enqueue(observed[_needs_longer(outcome, name_regimes(outcome, lyapunov, steps, thresholds))])
 
     results = {name: rounds.result(name) for name in _PER_ORBIT}
@@ -72,7 +76,12 @@ def _needs_longer(outcome: Array, regime: Array) -> Array:
 
 class _Rounds:
     def __init__(
-        self, model: Model, budget: Budget, parameters: Mapping[str, ArrayLike], starts: Floats, launcher: Launcher
+        self,
+        model: Model,
+        budget: Budget,
+        parameters: Mapping[str, ArrayLike],
+        starts: Floats,
+        launcher: Launcher,
     ) -> None:
         self._model, self._budget, self._launcher = model, budget, launcher
         self._device = device = launcher.device

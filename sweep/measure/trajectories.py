@@ -35,7 +35,9 @@ def trace(
     device = devices(backend)[0]
     starts = np.array(states, float)
     count = starts.shape[1]
-    result = Trace(np.empty((steps + 1, *starts.shape)), np.empty((steps, count)), np.empty((steps, count), np.int32))
+    result = Trace(
+        np.empty((steps + 1, *starts.shape)), np.empty((steps, count)), np.empty((steps, count), np.int32)
+    )
     records = {"states": result.states[1:], "yields": result.yields, "branches": result.branches}
     with device.activated():
         launcher = Launcher(assemble("trajectory", model), device)
