@@ -12,6 +12,8 @@ from sweep.version import __version__
 if TYPE_CHECKING:
     from sweep import plot
     from sweep.analysis.attractors import attractors
+    from sweep.analysis.classify import classify
+    from sweep.analysis.orbit import orbit
     from sweep.analysis.yields import hydra_effect, yield_peaks
     from sweep.bifurcation import curves, cycles
     from sweep.engine.running import run
@@ -23,10 +25,12 @@ __all__ = [
     "JobError",
     "__version__",
     "attractors",
+    "classify",
     "curves",
     "cycles",
     "hydra_effect",
     "open",
+    "orbit",
     "plot",
     "run",
     "yield_peaks",
@@ -40,6 +44,8 @@ _HOMES = {
     "attractors": "sweep.analysis.attractors",
     "hydra_effect": "sweep.analysis.yields",
     "yield_peaks": "sweep.analysis.yields",
+    "classify": "sweep.analysis.classify",
+    "orbit": "sweep.analysis.orbit",
     "open": "sweep.store.reading",
     "run": "sweep.engine.running",
 }

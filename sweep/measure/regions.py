@@ -10,6 +10,7 @@ from sweep.arrays import Array, Floats
 from sweep.backends import Device
 from sweep.codegen import assemble
 from sweep.job import Job
+from sweep.measure.bands import count_bands
 from sweep.measure.elementwise import kernel_operations
 from sweep.measure.grid import Region, cells_of, positions, starts_of
 from sweep.measure.rounds import bytes_per_orbit, measure_orbits
@@ -46,6 +47,8 @@ def measure(
             batch = slice(first, first + at_once)
             parameters = job.fixed | {name: values[batch] for name, values in axes.items()}
             measured = measure_orbits(job.model, job.budget, parameters, starts[:, batch], device, cancel)
+            if "bands" in results:
+                measured["bands"] = count_bands(job.model, parameters, measured, device, cancel)
             for name, values in results.items():
                 values[batch] = measured[name]
     return [

@@ -1,0 +1,136 @@
+"""One trajectory, with its yields and symbols, and the attractor that it goes to."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sweep.arrays import Floats
+from sweep.backends import devices
+from sweep.errors import JobError, suggestion
+from sweep.formula import expression as ex
+from sweep.formula.evaluation import evaluate
+from sweep.job import Job, JobLike, as_job, fields
+from sweep.measure import Trace, measure, trace
+from sweep.measure.elementwise import kernel_operations
+from sweep.measure.grid import starts_of
+from sweep.model import Model
+from sweep.model.branches import cycle_word, letter
+from sweep.regime import Regime
+from sweep.store import job_of
+
+MAX_STEPS = 10**8
+_SUMMARY = ("period", "lyapunov", "observed")
+
+
+def orbit(
+    job: JobLike | xr.Dataset, steps: int, *, harvest_from: int = 0, backend: str = "auto", **values: float
+) -> xr.Dataset:
+    """The states at steps 0 to `steps`, each with the `yield` and the `branch` of the step that leaves it.
+
+    `values` fix the job's axes, change its other parameters, or give the start of a state variable, which is
+    otherwise the job's first. The first `harvest_from` steps have growth only.
+
+    The attributes describe the attractor that the orbit goes to, however few `steps` are asked for:
+    `regime`, `period`, `lyapunov`, the symbolic `word` of a cycle, and `rotation_number`.
+    """
+    point = _at_point(job_of(job) if isinstance(job, xr.Dataset) else as_job(job), values)
+    steps = fields.integer(fields.plain(steps), "steps", 0, MAX_STEPS)
+    harvest_from = fields.integer(fields.plain(harvest_from), "harvest_from", 0, MAX_STEPS)
+    model, start = point.model, _first_start(point, backend)
+
+    columns = []
+    if harvest_from:
+        unharvested = _unharvested(model)
+        before = trace(unharvested, point.fixed, start, harvest_from, backend=backend)
+        columns.append(_columns(unharvested, before))
+        start = before.states[-1]
+    after = trace(model, point.fixed, start, max(steps + 1 - harvest_from, 0), backend=backend)
+    columns.append(_columns(model, after))
+
+    data = {
+        name: ("step", np.concatenate([part[name] for part in columns])[: steps + 1]) for name in columns[-1]
+    }
+    attrs = {"title": point.title, "job": json.dumps(point.resolved()), "harvest_from": harvest_from}
+    return xr.Dataset(data, {"step": np.arange(steps + 1)}, attrs | _attractor(point, start, backend))
+
+
+def _at_point(job: Job, values: Mapping[str, float]) -> Job:
+    variables, parameters = job.model.variables, [*job.fixed, *job.axes]
+    for name in sorted({"step", "yield", "branch"} & set(variables)):
+        raise JobError(f"model.map.{name}: a trajectory uses this name, so a variable cannot")
+    changes = {}
+    for name, value in values.items():
+        if name not in (*variables, *parameters):
+            raise JobError(
+                f"{name}: no such parameter or variable; {suggestion(name, [*parameters, *variables])}"
+            )
+        section = "initial" if name in variables else "parameters"
+        changes[f"{section}.{name}"] = fields.number(fields.plain(value), name)
+    for name in job.axes:
+        if name not in values:
+            raise JobError(f"{name}: the job sweeps it, and one orbit needs one value; give {name}=...")
+    return job.replace(changes)
+
+
+def _first_start(job: Job, backend: str) -> Floats:
+    device = devices(backend)[0]
+    with device.activated():
+        return starts_of(job, np.arange(1), np.zeros((), int), {}, kernel_operations(device))
+
+
+def _unharvested(model: Model) -> Model:
+    if model.growth is None:
+        raise JobError("harvest_from: needs a model with growth and a rule, not a whole map")
+    return replace(model, updates=(ex.floored(model.growth),), harvest=ex.ZERO, rule=ex.symbol("f"))
+
+
+def _columns(model: Model, path: Trace) -> dict[str, Any]:
+    codes, places = np.unique(path.branches[:, 0], return_inverse=True)
+    return {
+        **{name: path.states[:-1, row, 0] for row, name in enumerate(model.variables)},
+        "yield": path.yields[:, 0],
+        "branch": np.array([letter(model, code) for code in codes], str)[places],
+    }
+
+
+def _attractor(job: Job, start: Floats, backend: str) -> dict[str, Any]:
+    model = job.model
+    summary = {"regime": Regime.DIVERGENT.name.lower(), "period": 0, "lyapunov": math.nan}
+    described = {"word": "", "rotation_number": math.nan}
+    if not np.isfinite(start).all():
+        return summary | described
+    finals = [f"{name}_final" for name in model.variables]
+    initial = dict(zip(model.variables, start[:, 0], strict=True))
+    single = job.replace({"initial": initial, "record": [*_SUMMARY, *finals], "orbit.bands": False})
+    (arrays,) = measure(single, [(slice(None),)], devices(backend)[0])
+    measured = {name: array.item() for name, array in arrays.items()}
+    regime = Regime(measured["regime"])
+    if regime in (Regime.PERIODIC, Regime.QUASIPERIODIC, Regime.CHAOTIC):
+        final = [[measured[name]] for name in finals]
+        path = trace(model, job.fixed, final, min(measured["observed"], 2**20), backend=backend)
+        described["rotation_number"] = _rotation_number(model, job.fixed, path)
+        if regime == Regime.PERIODIC:
+            described["word"] = cycle_word(model, path.branches[:, 0].tolist())
+    return {
+        "regime": regime.name.lower(),
+        "period": measured["period"],
+        "lyapunov": measured["lyapunov"],
+    } | described
+
+
+def _rotation_number(model: Model, parameters: Mapping[str, float], path: Trace) -> float:
+    """An angle's turns per step; else the share of steps beyond a border; else that of steps down."""
+    states = path.states[:, :, 0]
+    for update in model.updates:
+        if model.modulus(update):
+            values = {**parameters, **dict(zip(model.variables, states[:-1].T, strict=True))}
+            return float(evaluate([update.args[2]], values)[0].mean())
+    if len(model.borders) > len(model.floors):
+        return float(np.mean(path.branches > 0))
+    falls = np.roll(states[:-1, 0], -1) < states[:-1, 0]
+    return float(falls.mean())

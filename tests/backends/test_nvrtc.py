@@ -1,0 +1,83 @@
+"""The real CUDA source, through NVIDIA's compiler. This needs no GPU."""
+
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import sweep
+from sweep.backends.cuda import OPTIONS
+from sweep.codegen import assemble
+from sweep.job.model_table import read_model
+from sweep.model.catalogue import GROWTH, MAPS, RULES
+
+nvrtc = pytest.importorskip("cupy.cuda.nvrtc", reason="CuPy is not installed")
+
+ARCHITECTURES = (75, 80, 90, 120)
+# Each growth map and each rule at least once. `make cuda` takes every pair.
+PAIRS = [(list(GROWTH)[place % len(GROWTH)], rule) for place, rule in enumerate(RULES)]
+EVERY_PAIR = [(growth, rule) for growth in GROWTH for rule in RULES]
+MODELS = [
+    *({"map": name} for name in MAPS),
+    *(
+        pytest.param(
+            {"growth": pair[0], "rule": pair[1]}, marks=() if pair in PAIRS else pytest.mark.exhaustive
+        )
+        for pair in EVERY_PAIR
+    ),
+]
+
+
+def compiled(program, architecture):
+    """The PTX, and the assembler's report."""
+    handle = nvrtc.createProgram(program.source("cuda"), "kernels.cu", [], [])
+    try:
+        nvrtc.compileProgram(
+            handle, [*OPTIONS, f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v"]
+        )
+        assert nvrtc.getCUBIN(handle)
+        return nvrtc.getPTX(handle).decode(), nvrtc.getProgramLog(handle)
+    except nvrtc.NVRTCError:
+        pytest.fail(nvrtc.getProgramLog(handle))
+    finally:
+        nvrtc.destroyProgram(handle)
+
+
+def check(program, *, may_spill=False):
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(lambda architecture: compiled(program, architecture), ARCHITECTURES))
+    kernels = re.findall(r"^KERNEL\((\w+)\)", program.body, flags=re.M)
+    launched = ["32", "32"] + [
+        "64" if formal.is_array else f"{'f' * (formal.dtype.kind == 'f')}{8 * formal.dtype.itemsize}"
+        for formal in program.formals
+    ]
+    for ptx, report in results:
+        assert "warning" not in report
+        entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx, flags=re.S))
+        assert sorted(entries) == sorted(kernels)
+        for parameters in entries.values():
+            assert re.findall(r"\.param \.[usb]?(f?\d+)", parameters) == launched
+        spills = re.findall(r"(\d+) bytes spill", report)
+        assert len(spills) >= 2 * len(kernels)
+        assert may_spill or set(spills) == {"0"}, report
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(model.values()))
+def test_catalogue_model(model):
+    model = read_model(model)
+    check(assemble("regimes", model), may_spill=len(model.variables) > 1)
+
+
+def test_other_programs():
+    model = read_model({"growth": "ricker", "rule": "threshold"})
+    check(assemble("trajectory", model))
+    check(assemble("bands", model, is_scalar=True))
+    check(assemble("elementwise"))
+
+
+def test_names_that_mean_something_to_the_compiler():
+    names = ["int", "α", "threadIdx", "real", "PACKS", "lambda"]
+    job = sweep.Job(
+        model={"map": f"x*({' + '.join(names)})"}, parameters=dict.fromkeys(names, 0.1), initial={"x": 1}
+    )
+    check(assemble("trajectory", job.model))

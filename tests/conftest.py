@@ -1,0 +1,36 @@
+import sys
+
+import pytest
+
+from sweep.backends import cuda
+from tests.stand_in.cupy import make_cupy
+
+
+@pytest.fixture
+def cuda_stand_in(monkeypatch):
+    """Call it, and the CUDA back end finds that many stand-in GPUs. Returns the stand-in module."""
+
+    def install(devices=1, memory=2**30):
+        monkeypatch.setitem(sys.modules, "cupy", cupy := make_cupy(devices, memory))
+        cuda._probe.cache_clear()
+        return cupy
+
+    yield install
+    if hasattr(sys.modules.get("cupy"), "launches"):
+        cuda._probe.cache_clear()
+
+
+@pytest.fixture
+def gpu(cuda_stand_in):
+    """Makes backend="cuda" work: on a real device wherever there is one."""
+    try:
+        cuda.gpus()
+    except cuda.Unavailable:
+        cuda_stand_in()
+
+
+@pytest.fixture(params=["cpu", "cuda"])
+def backend(request):
+    if request.param == "cuda":
+        request.getfixturevalue("gpu")
+    return request.param

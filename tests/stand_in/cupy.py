@@ -1,0 +1,163 @@
+"""A strict stand-in for the part of CuPy that the CUDA back end uses.
+
+It builds the CUDA source for the host and walks the launch grid. It refuses what a GPU would get silently
+wrong: mistyped arguments, strided or host arrays, another device's memory, empty grids and writes out of bounds.
+"""
+
+import ctypes
+import re
+import threading
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+
+from sweep.backends.compiler import Compiler
+
+GUARD, JUNK = 64, 0xA5
+_thread = threading.local()
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class CUDADriverError(RuntimeError):
+    pass
+
+
+def current(name):
+    value = getattr(_thread, name, None)
+    assert value is not None, f"no {name} was chosen in this thread"
+    return value
+
+
+class Current:
+    def __init__(self, name, value, **members):
+        self._name, self._value = name, value
+        vars(self).update(members)
+
+    def __enter__(self):
+        vars(_thread).setdefault("outer", []).append(getattr(_thread, self._name, None))
+        setattr(_thread, self._name, self._value)
+
+    def __exit__(self, *error):
+        setattr(_thread, self._name, _thread.outer.pop())
+
+
+class DeviceArray:
+    """Opaque, as device memory is. It starts as junk, between two guards."""
+
+    def __init__(self, values, memory, device):
+        self._values, self._memory, self._device = values, memory, device
+        self.dtype, self.shape, self.size, self.flags = values.dtype, values.shape, values.size, values.flags
+
+    def __array__(self, *args, **kwargs):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed")
+
+    def __getitem__(self, key):
+        assert isinstance(key, slice)
+        return DeviceArray(self._values[key], self._memory, self._device)
+
+    def fill(self, value):
+        self._here().fill(value)
+
+    def get(self):
+        return self._here().copy()
+
+    def _here(self):
+        assert current("device") == self._device, "the array is on another device"
+        assert current("stream")
+        return self._values
+
+    def _check_guards(self):
+        assert (self._memory[:GUARD] == JUNK).all(), "a kernel wrote before an array"
+        assert (self._memory[-GUARD:] == JUNK).all(), "a kernel wrote past an array"
+
+
+class RawModule:
+    def __init__(self, launches, *, code, options):
+        assert "--fmad=false" in options, "NVRTC would fuse multiplications and additions"
+        assert "#include" not in code, "NVRTC has no headers"
+        self._launches = launches
+        self._most_threads = int(re.search(r"__launch_bounds__\((\d+)\)", code)[1])
+        exposed = "".join(f"\nEXPOSE({name})" for name in re.findall(r"^KERNEL\((\w+)\)", code, flags=re.M))
+        source = Path(__file__).with_name("host.h").read_text() + code + exposed
+        self._library = ctypes.CDLL(str(Compiler.configured().library(source)))
+
+    def get_function(self, name):
+        assert self._library[name], 'a kernel must be extern "C"'
+        text = ctypes.create_string_buffer(1024)
+        self._library[f"describe_{name}"](text)
+        signature = re.findall("...", text.value.decode())
+
+        def launch(grid, block, arguments):
+            (blocks,), (threads,) = grid, block
+            assert 0 < blocks < 2**31
+            assert 0 < threads <= self._most_threads
+            values = [_passed(argument, code) for argument, code in zip(arguments, signature, strict=True)]
+            pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+            self._launches.append((current("device"), name, blocks * threads))
+            self._library[f"walk_{name}"](blocks, threads, pointers)
+            for argument in arguments:
+                if isinstance(argument, DeviceArray):
+                    argument._check_guards()
+
+        return launch
+
+
+def _passed(argument, code):
+    """The bytes of a kernel's parameter."""
+    assert isinstance(argument, DeviceArray if code[0] == "*" else np.generic), f"{argument!r} for {code}"
+    assert argument.dtype == np.dtype(code[1:]), f"{argument.dtype} for {code}"
+    if code[0] != "*":
+        return np.array(argument)
+    assert argument.flags.c_contiguous, "CuPy ignores strides"
+    return np.array(argument._here().ctypes.data, np.uintp)
+
+
+def make_cupy(devices, memory):
+    """The module. Its `launches` lists the device, kernel and threads of each launch."""
+
+    def empty(shape, dtype):
+        size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+        if size > memory:
+            raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
+        block = np.full(size + 2 * GUARD, JUNK, np.uint8)
+        return DeviceArray(block[GUARD:-GUARD].view(dtype).reshape(shape), block, current("device"))
+
+    def asarray(array):
+        copy = empty(array.shape, array.dtype)
+        copy._here()[...] = array
+        return copy
+
+    def device(number):
+        assert 0 <= number < devices
+        return Current("device", number, mem_info=(memory, memory))
+
+    def count():
+        if not devices:
+            raise CUDARuntimeError("cudaErrorNoDevice: no CUDA-capable device is detected")
+        return devices
+
+    properties = {"name": b"Stand-in GPU", "totalGlobalMem": memory, "multiProcessorCount": 4}
+    cupy = ModuleType("cupy")
+    cupy.launches, cupy.empty, cupy.asarray = [], empty, asarray
+    cupy.RawModule = lambda **options: RawModule(cupy.launches, **options)
+    cupy.get_default_memory_pool = lambda: SimpleNamespace(free_bytes=lambda: 0)
+    cupy.cuda = SimpleNamespace(
+        Device=device,
+        Stream=SimpleNamespace(ptds=Current("stream", "per thread", synchronize=lambda: current("stream"))),
+        memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
+        driver=SimpleNamespace(CUDADriverError=CUDADriverError),
+        runtime=SimpleNamespace(
+            getDeviceCount=count,
+            getDeviceProperties=lambda number: properties,
+            CUDARuntimeError=CUDARuntimeError,
+        ),
+    )
+    return cupy
