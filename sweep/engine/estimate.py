@@ -39,8 +39,7 @@ class _Scales:
         self.bytes: dict[Tile, int] = {}
 
     def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
-        pieces = (piece for array in values.values() for piece in chunks.encode(array, array.shape))
-        self.bytes[tile] = sum(map(len, pieces))
+        self.bytes[tile] = sum(len(chunks.encode(array, array.shape)) for array in values.values())
 
 
 def estimate(job: Job, backend: str) -> Estimate:

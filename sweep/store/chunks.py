@@ -3,7 +3,9 @@
 Going through zarr-python costs several times the compression, and holds the GIL, so chunks are made here.
 """
 
+import math
 from collections.abc import Iterable
+from functools import cache, lru_cache
 from typing import Any
 
 import google_crc32c
@@ -11,8 +13,6 @@ import numpy as np
 from numcodecs import Blosc
 
 from sweep.arrays import Array
-
-_BLOSC = Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE)
 
 
 def name_of(position: Iterable[int]) -> str:
@@ -23,8 +23,9 @@ def name_of(position: Iterable[int]) -> str:
 def array_metadata(
     sizes: dict[str, int], chunk_shape: Iterable[int], dtype: str, attributes: dict[str, Any]
 ) -> dict[str, Any]:
-    width = np.dtype(dtype).itemsize
-    blosc = {"cname": _BLOSC.cname, "clevel": _BLOSC.clevel, "shuffle": "shuffle", "blocksize": 0}
+    width, codec = np.dtype(dtype).itemsize, _codec(np.dtype(dtype))
+    shuffle = "shuffle" if codec.shuffle else "noshuffle"
+    blosc = {"cname": codec.cname, "clevel": codec.clevel, "shuffle": shuffle, "blocksize": 0}
     return {
         "zarr_format": 3,
         "node_type": "array",
@@ -43,14 +44,33 @@ def array_metadata(
     }
 
 
-def encode(values: Array, chunk_shape: tuple[int, ...]) -> tuple[bytes, bytes]:
-    """The compressed values and their checksum: a chunk is one after the other."""
-    if values.shape != chunk_shape:
+def encode(values: Array, chunk_shape: tuple[int, ...]) -> bytes:
+    """A chunk that holds `values` in its first corner."""
+    values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+    bits = values.reshape(-1).view(f"u{values.itemsize}")
+    if bits[0] == bits[-1] and bits.min() == bits.max():  # as in most tiles of some variables
+        return _uniform(bits[:1].tobytes(), values.dtype, math.prod(chunk_shape))
+    if values.size < math.prod(chunk_shape):
         whole = np.zeros(chunk_shape, values.dtype)
         whole[tuple(map(slice, values.shape))] = values
         values = whole
-    body = _BLOSC.encode(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
-    return body, _checksum(body)
+    return _compressed(values)
+
+
+@lru_cache(maxsize=64)
+def _uniform(value: bytes, dtype: np.dtype[Any], count: int) -> bytes:
+    return _compressed(np.frombuffer(value * count, dtype))
+
+
+def _compressed(values: Array) -> bytes:
+    body: bytes = _codec(values.dtype).encode(values)
+    return body + _checksum(body)
+
+
+@cache
+def _codec(dtype: np.dtype[Any]) -> Blosc:
+    """Shuffling the bytes pays for smooth fields of floats; labels come in runs without it."""
+    return Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE if dtype.kind == "f" else Blosc.NOSHUFFLE)
 
 
 def is_sound(chunk: bytes) -> bool:
@@ -58,7 +78,7 @@ def is_sound(chunk: bytes) -> bool:
 
 
 def decode(chunk: bytes, dtype: str) -> Array:
-    return np.frombuffer(_BLOSC.decode(chunk[:-4]), np.dtype(dtype).newbyteorder("<"))
+    return np.frombuffer(Blosc().decode(chunk[:-4]), np.dtype(dtype).newbyteorder("<"))
 
 
 def _checksum(body: bytes) -> bytes:

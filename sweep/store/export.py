@@ -23,8 +23,8 @@ def export(result: xr.Dataset, path: Path) -> None:
     if path.is_dir() or not path.parent.is_dir():
         raise JobError(f"{path}: {'is a folder' if path.is_dir() else 'its folder does not exist'}")
     try:
-        with drafting(path) as draft:
-            write(result, draft)
+        with drafting(str(path)) as draft:
+            write(result, Path(draft))
     except OSError as error:
         raise RunError(f"{path}: cannot write: {error.strerror or error}") from None
 

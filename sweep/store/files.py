@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import shutil
-import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import FileIO
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -30,7 +30,7 @@ class Files(ABC):
         """A file's content, or None if there is no such file."""
 
     @abstractmethod
-    def write(self, key: str, *pieces: bytes, exclusive: bool = False) -> None:
+    def write(self, key: str, content: bytes, exclusive: bool = False) -> None:
         """Make a file appear whole or not at all. If `exclusive`, an existing one is a FileExistsError."""
 
     @abstractmethod
@@ -65,13 +65,13 @@ class LocalFiles(Files):
         except (FileNotFoundError, NotADirectoryError):
             return None
 
-    def write(self, key: str, *pieces: bytes, exclusive: bool = False) -> None:
-        path = self.root / key
+    def write(self, key: str, content: bytes, exclusive: bool = False) -> None:
+        path = f"{self.location}/{key}"
         try:
-            _publish(path, pieces, exclusive)
+            _publish(path, content, exclusive)
         except FileNotFoundError:  # a new folder, or another process tidied the draft away
-            path.parent.mkdir(parents=True, exist_ok=True)
-            _publish(path, pieces, exclusive)
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+            _publish(path, content, exclusive)
 
     def names(self, folder: str = "") -> set[str]:
         try:
@@ -92,35 +92,37 @@ class LocalFiles(Files):
         return LocalStore(self.root, read_only=True)
 
 
-def _publish(path: Path, pieces: tuple[bytes, ...], exclusive: bool) -> None:
-    with drafting(path, exclusive) as draft, draft.open("wb") as file:
-        file.writelines(pieces)
+# Paths are strings here: for a small chunk, pathlib and buffering would cost more than the system calls.
+
+
+def _publish(path: str, content: bytes, exclusive: bool) -> None:
+    with drafting(path, exclusive) as draft, FileIO(draft, "w") as file:
+        left = memoryview(content)
+        while left:
+            left = left[file.write(left) :]
 
 
 @contextmanager
-def drafting(path: Path, exclusive: bool = False) -> Iterator[Path]:
+def drafting(path: str, exclusive: bool = False) -> Iterator[str]:
     """A path to write to, which becomes `path` if all goes well."""
-    draft = Path(f"{path}.{uuid.uuid4().hex}{PARTIAL}")
+    draft = f"{path}.{os.urandom(8).hex()}{PARTIAL}"
     try:
         yield draft
-        if exclusive:
-            _link(draft, path)
-            draft.unlink(missing_ok=True)
-        else:
-            draft.replace(path)
+        (_move_unless_there if exclusive else os.replace)(draft, path)
     except BaseException:
         with suppress(OSError):
-            draft.unlink()
+            Path(draft).unlink()
         raise
 
 
-def _link(draft: Path, path: Path) -> None:
+def _move_unless_there(draft: str, path: str) -> None:
     try:
-        path.hardlink_to(draft)
+        os.link(draft, path)
     except OSError:  # the file exists, or this file system has no hard links
-        if path.exists():
+        if Path(path).exists():
             raise FileExistsError(path) from None
-        draft.replace(path)
+        Path(draft).replace(path)
+    Path(draft).unlink(missing_ok=True)
 
 
 class RemoteFiles(Files):
@@ -142,8 +144,8 @@ class RemoteFiles(Files):
         except (FileNotFoundError, NotADirectoryError):
             return None
 
-    def write(self, key: str, *pieces: bytes, exclusive: bool = False) -> None:
-        path, content = self._path(key), b"".join(pieces)
+    def write(self, key: str, content: bytes, exclusive: bool = False) -> None:
+        path = self._path(key)
         options = {"mode": "create"} if exclusive else {}
         try:
             self.system.pipe_file(path, content, **options)

@@ -90,7 +90,7 @@ class Store:
     def frame(self) -> dict[str, bytes]:
         """The files that are there before any tile: coordinates, and each array's own metadata."""
         coordinates = {
-            f"{name}/{chunks.name_of([0])}": b"".join(chunks.encode(values, values.shape))
+            f"{name}/{chunks.name_of([0])}": chunks.encode(values, values.shape)
             for name, (_, values) in schema.coordinates(self.job).items()
         }
         return coordinates | {f"{name}/{METADATA}": serialised(node) for name, node in self.nodes.items()}
@@ -115,8 +115,8 @@ class Store:
         with self.writing():
             self._check_is_still_ours()
             for name in self.arrays[:-1]:
-                self.files.write(self.key(name, tile), *chunks.encode(values[name], self.tiling.tile_shape))
-            self.files.write(self.key(MARKS, tile), *chunks.encode(np.array([began, time.time()]), (2,)))
+                self.files.write(self.key(name, tile), chunks.encode(values[name], self.tiling.tile_shape))
+            self.files.write(self.key(MARKS, tile), chunks.encode(np.array([began, time.time()]), (2,)))
 
     def _check_is_still_ours(self) -> None:
         layout = parsed(self.files.read(f"{PROGRESS}/{METADATA}")).get("attributes", {})

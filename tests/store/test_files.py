@@ -1,6 +1,5 @@
 import errno
 import uuid
-from pathlib import Path
 
 import pytest
 
@@ -18,7 +17,7 @@ def files(request, tmp_path):
 
 def test_files_are_written_listed_and_removed(files):
     assert (files.read("a/b"), files.names(), files.names("a")) == (None, set(), set())
-    files.write("a/b", b"12", b"3")
+    files.write("a/b", b"123")
     files.write("ab", b"4")
     assert (files.read("a/b"), files.names(), files.names("a")) == (b"123", {"a", "ab"}, {"b"})
     files.remove("a")
@@ -37,7 +36,7 @@ def test_exclusive_writes_work_without_hard_links(tmp_path, monkeypatch):
     def refuse(*_):
         raise PermissionError(errno.EPERM, "no links here")
 
-    monkeypatch.setattr(Path, "hardlink_to", refuse)
+    monkeypatch.setattr("os.link", refuse)
     test_an_exclusive_write_keeps_the_first(files_at(tmp_path))
 
 
@@ -45,7 +44,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     files = files_at(tmp_path)
     files.write("a", b"old")
     with pytest.raises(TypeError):
-        files.write("a", b"new", None)
+        files.write("a", None)
     assert (files.read("a"), files.names()) == (b"old", {"a"})
 
 

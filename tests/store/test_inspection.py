@@ -22,7 +22,7 @@ def test_the_pace_leaves_out_pauses_and_adds_up_parallel_work(tmp_path):
     store = fill(tmp_path).store
     tiles = store.tiling.tiles()[:4]
     for tile, times in zip(tiles, [(100, 104), (101, 103), (103, 106), (900, 904)], strict=True):
-        store.files.write(store.key(MARKS, tile), *chunks.encode(np.array(times, float), (2,)))
+        store.files.write(store.key(MARKS, tile), chunks.encode(np.array(times, float), (2,)))
     found = pace(store, tiles)
     assert (found.orbits_per_second, found.last_finished) == (store.tiling.orbits(PLANE, *tiles) / 10, 904)
     assert pace(store, []) is None
