@@ -106,7 +106,9 @@ INLINE Cycle refine(const Map& map, const State& anchor, real lag, real limit) {
     const real change = abs((1.0 - exp(first_log_multiplier)) - margin);
     const mask attracts = closed & (margin >= 1e-7) & (change <= margin * 0.25);
 
-    Cycle cycle{attracts, survives & (size(map.difference(first.end, anchor)) == 0.0)};
+    Cycle cycle;
+    cycle.attracts = attracts;
+    cycle.repeats = survives & (size(map.difference(first.end, anchor)) == 0.0);
     const State gap = map.difference(lap.end, point);
     EACH_VARIABLE(i) {
         const real uncertainty = fma(abs(lap.noise[i]), 4 * EPSILON, abs(gap[i])) / margin;

@@ -11,7 +11,7 @@ from sweep.codegen import assemble
 from sweep.job.model_table import read_model
 from sweep.model.catalogue import GROWTH, MAPS, RULES
 
-nvrtc = pytest.importorskip("cupy.cuda.nvrtc", reason="CuPy is not installed")
+nvrtc = pytest.importorskip("cupy").cuda.nvrtc
 
 ARCHITECTURES = (75, 80, 90, 120)
 # Each growth map and each rule at least once. `make cuda` takes every pair.

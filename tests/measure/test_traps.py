@@ -49,7 +49,7 @@ def label(result):
         (TH, 0.2, {"r": 2.6, "T": 1}, [1], None),
         (PTH, 0.2, {"r": 2.6, "T": 1, "q": 0.7}, [1, "undecided"], None),
         (PTH, 0.2, {"r": 2.6, "T": 0, "q": 0.927}, ["extinct"], 2.6 + math.log(0.073)),
-        (TCC, 0.9, {"r": 3, "T": 0.52, "H": 0.521}, ["extinct"], None),
+        (TCC, 0.2, {"r": 3, "T": 0.52, "H": 0.521}, ["extinct"], None),
         (TCC, 0.9, {"r": 3, "T": 1.25, "H": 0.5359}, ["undecided"], None),
         (TCC, 0.9, {"r": 3, "T": 1.5, "H": 0.5}, [1, "undecided"], None),
         (TCC, 0.9, {"r": 3, "T": 1.5, "H": 0.8}, [2, "undecided"], None),
