@@ -34,6 +34,7 @@ INLINE real floor(real x) {
 
 // The value of bits that are known to be below 2^52.
 INLINE real to_real(bits whole) { return as_real(whole | as_bits(0x1p52)) - 0x1p52; }
+INLINE bits to_bits(real whole) { return as_bits(whole + 0x1p52) ^ as_bits(0x1p52); }
 
 // For a whole exponent from -1022 to 1023.
 INLINE real power_of_two(real exponent) { return as_real(as_bits(exponent + (ROUNDER + 1023.0)) << 52); }

@@ -34,6 +34,11 @@ struct Lanes {
     INLINE static Lanes consecutive(int first, int) { return {first, true}; }
     INLINE static Lanes queued(const int* queue, int first, int) { return {queue[first], true}; }
 
+    template <class IndexOf>
+    INLINE static Lanes listed(int, IndexOf index_of) {
+        return {index_of(0), true};
+    }
+
     INLINE Lanes where(mask condition) const { return {index, condition}; }
 
     template <class T>

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sweep.codegen.model_source import model_header, outcome_header
+from sweep.codegen.population_source import population_header
 from sweep.formula.expression import walk
 from sweep.model import Model
 
@@ -51,6 +52,10 @@ def assemble(name: str, model: Model | None = None, *, is_scalar: bool = False) 
     variables, operations = 1, 100
     if model:
         generated["generated/model.h"] = model_header(model)
+        if model.growth and model.rule:
+            generated["generated/population.h"] = population_header(
+                model.growth, model.rule, model.parameters
+            )
         variables = len(model.variables)
         steps = walk([*model.updates, *(slope for row in model.jacobian for slope in row)])
         operations = 20 * variables**2 + sum(_OPERATIONS.get(step.op, 1) for step in steps if step.args)

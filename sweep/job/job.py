@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import tomli_w
 
 from sweep.errors import JobError
-from sweep.job import fields
+from sweep.job import fields, noise
 from sweep.job.budget import read_budget
 from sweep.job.files import read_toml
 from sweep.job.model_table import read_model
@@ -21,7 +21,7 @@ from sweep.job.parameters import check_domain, check_names, read_parameters
 from sweep.job.starts import check_starts, read_starts
 
 MAX_ORBITS = 10**12
-SECTIONS = ("title", "model", "parameters", "initial", "orbit", "record")
+SECTIONS = ("title", "model", "parameters", "initial", "orbit", "noise", "record")
 
 
 class Job(Mapping[str, Any]):
@@ -39,26 +39,36 @@ class Job(Mapping[str, Any]):
         self._spec = spec
         self.title = fields.text(spec.get("title", ""), "title")
         self.model = model = read_model(spec["model"])
+        self.noise = noise.read_noise(spec["noise"], model) if "noise" in spec else None
+        strengths = noise.STRENGTHS if self.noise else ()
 
         self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
-        self._parameters |= {
-            name: value for name, value in model.defaults.items() if name not in self._parameters
-        }
-        check_names(list(self._parameters), model.parameters, model.variables)
+        defaults = {**model.defaults, **dict.fromkeys(strengths, 0)}
+        self._parameters |= {name: value for name, value in defaults.items() if name not in self._parameters}
+        if not self.noise:
+            noise.check_no_strengths(self._parameters, model)
+        check_names(list(self._parameters), model.parameters + strengths, model.variables)
         self.fixed, self.axes = read_parameters(self._parameters)
-        check_domain(model.domain, self.fixed, self.axes)
+        check_domain(model.domain + (noise.DOMAIN if self.noise else ()), self.fixed, self.axes)
 
-        self._initial = fields.plain(model.starts) | fields.table(
+        default_starts = noise.default_start(spec["model"]) if self.noise else model.starts
+        self._initial = fields.plain(default_starts) | fields.table(
             spec.get("initial", {}), "initial", model.variables
         )
         self.starts = read_starts(self._initial, model, self._parameters)
         check_starts(self.starts, model, self.fixed, self.axes)
 
-        self.budget = read_budget(spec.get("orbit", {}), model)
-        available = orbit_outputs(model, self.budget)
+        self.sizes = {name: len(axis) for name, axis in self.axes.items()}
+        if self.noise:
+            noise.check_replicates_suffice(self.starts, self.noise)
+            self.budget = noise.noisy_budget(spec.get("orbit", {}), model, self.noise)
+            available = noise.OUTPUTS
+        else:
+            self.budget = read_budget(spec.get("orbit", {}), model)
+            available = orbit_outputs(model, self.budget)
+            self.sizes["start"] = len(self.starts)
         self.outputs = read_record(spec.get("record", list(available)), available)
-        self.sizes = {name: len(axis) for name, axis in self.axes.items()} | {"start": len(self.starts)}
-        self.orbits = math.prod(self.sizes.values())
+        self.orbits = math.prod(self.sizes.values()) * (self.noise.replicates if self.noise else 1)
         self._check_grid(
             taken={"start", "progress", *available, *(f"{name}_start" for name in model.variables)}
         )
@@ -102,6 +112,8 @@ class Job(Mapping[str, Any]):
     def resolved(self) -> dict[str, Any]:
         """The job with every default written out."""
         defaults = {"parameters": self._parameters, "initial": self._initial, "orbit": asdict(self.budget)}
+        if self.noise:
+            defaults |= {"orbit": {"extinct_below": self.budget.extinct_below}, "noise": asdict(self.noise)}
         return dict(fields.plain(self._spec | defaults | {"record": list(self.outputs)}))
 
     def __getitem__(self, section: str) -> Any:
@@ -124,7 +136,10 @@ class Job(Mapping[str, Any]):
             f"  {name}: {len(axis)} values from {axis[0]:g} to {axis[-1]:g}"
             for name, axis in self.axes.items()
         ]
-        return "\n".join([*lines, f"  {len(self.starts)} start(s) in each cell"])
+        each = (
+            f"{self.noise.replicates:,} noisy replicate(s)" if self.noise else f"{len(self.starts)} start(s)"
+        )
+        return "\n".join([*lines, f"  {each} in each cell"])
 
 
 JobLike: TypeAlias = Job | Mapping[str, Any] | str | os.PathLike[str]

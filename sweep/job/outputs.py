@@ -53,8 +53,8 @@ def orbit_outputs(model: Model, budget: Budget) -> dict[str, Output]:
 
 
 def read_record(value: object, available: dict[str, Output]) -> dict[str, Output]:
-    """The chosen outputs. `regime` is always among them: it tells results from pending cells."""
+    """The chosen outputs. The first is always among them: it tells results from pending cells."""
     if not isinstance(value, list) or not value:
         raise JobError(f"record: expected a list of variable names, got {fields.shown(value)}")
-    chosen = {"regime", *(fields.choice(name, "record", available) for name in value)}
+    chosen = {next(iter(available)), *(fields.choice(name, "record", available) for name in value)}
     return {name: output for name, output in available.items() if name in chosen}

@@ -8,29 +8,37 @@ import numpy as np
 
 from sweep.arrays import Array, Floats
 from sweep.backends import Device
-from sweep.codegen import assemble
+from sweep.codegen import Program, assemble
 from sweep.job import Job
+from sweep.measure import replicates
 from sweep.measure.bands import count_bands
 from sweep.measure.elementwise import kernel_operations
 from sweep.measure.grid import Region, cells_of, positions, starts_of
+from sweep.measure.noise import measure_cells
 from sweep.measure.rounds import bytes_per_orbit, measure_orbits
 
 __all__ = ["Region", "capacity", "cuda_source", "measure", "prepare"]
 
 
 def cuda_source(job: Job) -> str:
-    return assemble("regimes", job.model).source("cuda")
+    return next(iter(_programs(job).values())).source("cuda")
 
 
 def prepare(job: Job, device: Device) -> None:
     """Compile now what `measure` would compile on its first call."""
     with device.activated():
-        device.kernel(assemble("regimes", job.model), "search")
+        for kernel, program in _programs(job).items():
+            device.kernel(program, kernel)
+
+
+def _programs(job: Job) -> dict[str, Program]:
+    """By the name of one of their kernels. The first has the model in it."""
+    return replicates.programs(job) if job.noise else {"search": assemble("regimes", job.model)}
 
 
 def capacity(job: Job, device: Device) -> int:
     """The number of orbits that the device is best given at once."""
-    return device.capacity(bytes_per_orbit(job.model))
+    return device.capacity(replicates.bytes_per_replicate(job) if job.noise else bytes_per_orbit(job.model))
 
 
 def measure(
@@ -39,11 +47,25 @@ def measure(
     """The job's outputs in each region. Raises `Cancelled` soon after `cancel` is set."""
     shapes = [tuple(map(len, positions(job, region))) for region in regions]
     ends = np.cumsum([math.prod(shape) for shape in shapes])
+    if job.noise:
+        cells = np.concatenate([cells_of(job, positions(job, region))[0].ravel() for region in regions])
+        results = measure_cells(job, job.noise, cells, device, cancel)
+    else:
+        results = _measure_orbits(job, regions, device, cancel)
+    return [
+        {name: values[end - math.prod(shape) : end].reshape(shape) for name, values in results.items()}
+        for shape, end in zip(shapes, ends, strict=True)
+    ]
+
+
+def _measure_orbits(
+    job: Job, regions: Sequence[Region], device: Device, cancel: Event | None
+) -> dict[str, Array]:
     at_once = capacity(job, device)
     with device.activated():
         axes, starts = _orbits(job, regions, device)
-        results = {name: np.empty(ends[-1], output.dtype) for name, output in job.outputs.items()}
-        for first in range(0, ends[-1], at_once):
+        results = {name: np.empty(starts.shape[1], output.dtype) for name, output in job.outputs.items()}
+        for first in range(0, starts.shape[1], at_once):
             batch = slice(first, first + at_once)
             parameters = job.fixed | {name: values[batch] for name, values in axes.items()}
             measured = measure_orbits(job.model, job.budget, parameters, starts[:, batch], device, cancel)
@@ -51,10 +73,7 @@ def measure(
                 measured["bands"] = count_bands(job.model, parameters, measured, device, cancel)
             for name, values in results.items():
                 values[batch] = measured[name]
-    return [
-        {name: values[end - math.prod(shape) : end].reshape(shape) for name, values in results.items()}
-        for shape, end in zip(shapes, ends, strict=True)
-    ]
+    return results
 
 
 def _orbits(job: Job, regions: Sequence[Region], device: Device) -> tuple[dict[str, Floats], Floats]:

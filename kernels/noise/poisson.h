@@ -1,0 +1,64 @@
+// Poisson variates, exact but for rounding: by inversion for small means, and by rejection for the rest.
+#pragma once
+#include "noise/stream.h"
+
+namespace sweep {
+
+constexpr double SMALL_MEAN = 10.0;
+// Doubles stop counting individuals soon after this, and the standard deviation is 3e-8 of the mean.
+constexpr double HUGE_MEAN = 1e15;
+
+// Takes the probabilities of 0, 1, 2, ... from `share` while it lasts. Both are kept multiplied by k!, which
+// spares a division. The tail past the loop's end holds less than 1e-18.
+INLINE real poisson_by_inversion(real mean, real share) {
+    real mass = exp(-mean), count = 0.0;
+    for (int k = 1; k < 50 && any(share > mass); ++k) {
+        count = select(share > mass, double(k), count);
+        share = (share - mass) * double(k);
+        mass = mass * mean;
+    }
+    return count;
+}
+
+// Whether height <= scale·P(k). Stirling's series is exact to 1e-14 from 8 on, so this finds P(n) for
+// n = k + 8 and steps back down. Both sides are squared, which spares a square root.
+INLINE mask is_under_mass(real height, real scale, real k, real mean) {
+    const real n = k + 8.0, inverse = 1.0 / n, ratio = mean * inverse;
+    const real stirling = inverse * horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680,
+                                           1.0 / 1188, -691.0 / 360360);
+    // n·log(mean/n) + n - mean, with no term as large as the mean, and with the ratio's rounding put back.
+    const real deviance = fma(n, log(ratio), n - mean) + fma(-ratio, n, mean);
+    const real pair = k * (k + 9.0), square = mean * mean, fourth = square * square;
+    const real rising = ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));  // (k + 1)···(k + 8)
+    const real left = height * (fourth * fourth), right = scale * rising * exp(deviance - stirling);
+    return left * left * (n * 6.283185307179586) <= right * right;
+}
+
+// Transformed rejection with squeeze, PTRS (Hoermann 1993). Lanes that have their count wait for the others.
+// The hat is 1% higher than his and the squeeze lower, as his cut up to 0.6% into the mass near some means.
+OUTLINE real poisson(real mean, const Stream& stream, int step) {
+    const real b = fma(sqrt(mean), 2.53, 0.931), a = fma(b, 0.02483, -0.059);
+    const real hat = 1.135 + 1.145 / (b - 3.4), squeeze = 0.913 - 3.59 / (b - 2.0);
+    const mask is_small = (mean > 0.0) & (mean < SMALL_MEAN);
+    mask waiting = (mean >= SMALL_MEAN) & (mean <= HUGE_MEAN);
+    real count = mean;
+    unsigned attempt = BIRTHS;
+    do {
+        const Pair shares = stream.uniforms(step, attempt);
+        if (attempt == BIRTHS && any(is_small)) {
+            count = select(is_small, poisson_by_inversion(mean, select(is_small, shares.first, 0.0)), count);
+        }
+        const real u = shares.first - 0.5, v = shares.second, margin = 0.5 - abs(u), steepness = 1.0 / margin;
+        const real k = floor(fma(fma(a + a, steepness, b), u, mean + 0.43));
+        count = select(waiting, k, count);
+        waiting = waiting & ((margin < 0.07) | (v > squeeze));
+        if (!any(waiting)) break;
+        const mask is_plausible = (k >= 0.0) & ((margin >= 0.013) | (v <= margin));
+        const real slope = fma(a * steepness, steepness, b);
+        waiting = waiting & !(is_plausible & is_under_mass(v * hat, slope, k, mean));
+        ++attempt;
+    } while (any(waiting));
+    return count;
+}
+
+}  // namespace sweep

@@ -1,0 +1,87 @@
+"""Measure cells of a noisy job: cut their replicates into batches, and add the batches up in order."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Event
+from typing import TypeVar
+
+import numpy as np
+
+from sweep.arrays import Array, Floats
+from sweep.backends import Device, devices
+from sweep.job import Job
+from sweep.job.noise import Noise
+from sweep.measure import moments
+from sweep.measure.replicates import BLOCK, Batch, Simulation, bytes_per_replicate
+
+_Result = TypeVar("_Result")
+_STEPS_FOR_A_THREAD = 2**16  # fewer are done before it has started
+
+
+def measure_cells(
+    job: Job, noise: Noise, cells: Array, device: Device, cancel: Event | None = None
+) -> dict[str, Array]:
+    """The job's outputs in cells that are given by their flat index in the grid."""
+
+    def simulate(batch: Batch) -> tuple[Batch, Array, Floats]:
+        with device.activated():
+            return batch, *Simulation(job, noise, batch, device, cancel).pooled()
+
+    orbits = len(cells) * noise.replicates
+    threads = _threads(device, orbits / job.orbits, orbits * noise.steps)
+    at_once = min(device.capacity(bytes_per_replicate(job)), math.ceil(orbits / threads))
+    results = {name: np.empty(len(cells), output.dtype) for name, output in job.outputs.items()}
+    done = 0
+    for batch, origins, blocks in _in_order(simulate, _batches(cells, noise.replicates, at_once), threads):
+        if batch.replicates.start == 0:
+            totals = np.zeros_like(blocks[:, 0])
+        totals = moments.added_in_order(totals, blocks)
+        if batch.replicates.stop == noise.replicates:
+            statistics = moments.statistics(origins, totals, noise.replicates)
+            for name, values in results.items():
+                values[done : done + len(totals)] = statistics[name]
+            done += len(totals)
+    return results
+
+
+def sample_paths(
+    job: Job, noise: Noise, cell: int, count: int, steps: int, harvest_from: int, backend: str
+) -> tuple[Floats, Floats]:
+    """The stocks, of shape (steps + 1, count), and the yields of a cell's first `count` replicates."""
+    device = devices(backend)[0]
+    with device.activated():
+        return Simulation(job, noise, Batch(np.array([cell]), range(count)), device).paths(
+            steps, harvest_from
+        )
+
+
+def _threads(device: Device, share_of_job: float, steps: int) -> int:
+    """A tile that is much of its job leaves cores idle unless it takes them, with some to spare for the end."""
+    available = len(devices("cpu")) if device.backend == "cpu" else device.lanes
+    return max(1, min(available, math.ceil(4 * available * share_of_job), steps // _STEPS_FOR_A_THREAD))
+
+
+def _batches(cells: Array, replicates: int, at_once: int) -> Iterator[Batch]:
+    """Several whole cells at a time, or whole blocks of one."""
+    whole_cells = max(at_once // replicates, 1)
+    part = replicates if replicates <= at_once else math.ceil(at_once / BLOCK) * BLOCK
+    for cell in range(0, len(cells), whole_cells):
+        for first in range(0, replicates, part):
+            yield Batch(cells[cell : cell + whole_cells], range(first, min(first + part, replicates)))
+
+
+def _in_order(work: Callable[[Batch], _Result], batches: Iterable[Batch], threads: int) -> Iterator[_Result]:
+    """Unlike `Executor.map`, this holds only a few results at a time."""
+    if threads == 1:
+        yield from map(work, batches)
+        return
+    with ThreadPoolExecutor(threads, "sweep-replicates") as pool:
+        started: deque[Future[_Result]] = deque()
+        for batch in batches:
+            started.append(pool.submit(work, batch))
+            if len(started) > 2 * threads:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
