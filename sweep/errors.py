@@ -19,7 +19,7 @@ class Cancelled(Exception):
 def closest(name: object, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a misspelling of."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    matches = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.7)
+    matches = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.65)
     return by_folded[matches[0]] if matches else None
 
 

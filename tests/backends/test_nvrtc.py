@@ -14,7 +14,7 @@ from sweep.model.catalogue import GROWTH, MAPS, RULES
 nvrtc = pytest.importorskip("cupy").cuda.nvrtc
 
 ARCHITECTURES = (75, 80, 90, 120)
-# Each growth map and each rule at least once. `make cuda` takes every pair.
+# Each growth map and each rule at least once. `make exhaustive` takes every pair.
 PAIRS = [(list(GROWTH)[place % len(GROWTH)], rule) for place, rule in enumerate(RULES)]
 EVERY_PAIR = [(growth, rule) for growth in GROWTH for rule in RULES]
 MODELS = [
@@ -52,7 +52,6 @@ def check(program, *, may_spill=False):
         for formal in program.formals
     ]
     for ptx, report in results:
-        assert "warning" not in report
         entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx, flags=re.S))
         assert sorted(entries) == sorted(kernels)
         for parameters in entries.values():

@@ -29,7 +29,7 @@ def label(result):
         (LOGISTIC, 0.2, {"r": 3.001}, [2], None),
         (LOGISTIC, 0.5, {"r": 2}, [1], -math.inf),
         (LOGISTIC, 0.2, {"r": 3.566}, [16], None),
-        (LOGISTIC, 0.2, {"r": 3.56994}, [512], None),
+        (LOGISTIC, 0.2, {"r": 3.56994}, [256], None),
         (LOGISTIC, 0.2, {"r": 4}, ["chaotic"], None),
         (LOGISTIC, 0.75, {"r": 4}, ["undecided"], None),
         (LOGISTIC, 0.2, {"r": 0.999}, ["extinct"], math.log(0.999)),

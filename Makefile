@@ -1,0 +1,47 @@
+# Needs only Python 3.11 or later: each target builds the environment that it uses, in .venv.
+# On a machine with a GPU, add EXTRAS=cuda12 or EXTRAS=cuda13.
+PYTHON ?= python3
+EXTRAS ?=
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint exhaustive benchmarks gallery test-environment
+
+demo: .venv/installed$(EXTRAS)
+	$(BIN)/sweep run jobs/threshold_constant_catch.toml -o threshold_constant_catch.zarr
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
+lint: test-environment
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# NVRTC on every catalogue model, every notebook and every example in the docs.
+exhaustive: test-environment
+	$(BIN)/pytest -m exhaustive
+
+benchmarks: .venv/peers
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.latency
+
+gallery: .venv/installed$(EXTRAS)
+	$(BIN)/python docs/gallery/draw.py
+
+test-environment: .venv/test
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed$(EXTRAS): pyproject.toml | $(BIN)/python
+	$(PIP) "pip>=25.1" --editable ".$(if $(EXTRAS),[$(EXTRAS)])"
+	touch $@
+
+.venv/test: .venv/installed$(EXTRAS)
+	$(PIP) --editable ".[cluster,netcdf,notebook]" --group test $(if $(EXTRAS),,--group nvrtc)
+	touch $@
+
+.venv/peers: .venv/installed$(EXTRAS)
+	$(PIP) --group peers
+	touch $@
