@@ -1,10 +1,11 @@
 """Group the starts of each cell into distinct attractors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from sweep.analysis import sameness
 from sweep.analysis.results import axes_of, parameters_of, require, with_starts
@@ -29,7 +30,7 @@ def attractors(ds: xr.Dataset, *, most: int = 16) -> xr.Dataset:
       `period` and every other variable of `ds` from one start that reaches it. Unused places hold 0 or NaN.
     - `reaches`, on `start`: the place of the attractor that the start reaches, or -1.
 
-    Cycles are the same if their points agree to 1e-5 of their size. Aperiodic orbits are the same if their
+    Cycles are the same if their points agree to 1e-7 of their size. Aperiodic orbits are the same if their
     points mingle, each often having its nearest neighbour on the other. An attractor that no start reaches is
     missed, and a chaotic transient that outlasts the run is counted.
     """
@@ -75,7 +76,7 @@ def leaders(ds: xr.Dataset) -> xr.DataArray:
 
     def of_block(*arrays: Array) -> Array:
         stored, values = zip(names, arrays, strict=False), zip(parameters, arrays[len(names) :], strict=True)
-        return _group(Orbits.of(job.model, dict(stored), dict(values)), _zero(job)).reshape(arrays[0].shape)
+        return group(job, dict(stored), dict(values))
 
     found: xr.DataArray = xr.apply_ufunc(
         of_block,
@@ -94,11 +95,12 @@ def _in_whole_cells(ds: xr.Dataset) -> xr.Dataset:
     """The result with all the starts of a cell in one chunk."""
     require(ds, ["regime"])
     ds = with_starts(ds)
-    if len(ds["regime"].chunksizes.get("start", ())) <= 1:
+    chunks = ds["regime"].variable.chunksizes
+    if len(chunks.get("start", ())) <= 1:
         return ds
     axes = axes_of(ds)
     side = max(int((_ORBITS_AT_ONCE / ds.sizes["start"]) ** (1 / max(len(axes), 1))), 1)
-    return ds.chunk({name: min(side, ds["regime"].chunksizes[name][0]) for name in axes} | {"start": -1})
+    return ds.chunk({name: min(side, chunks[name][0]) for name in axes} | {"start": -1})
 
 
 def _zero(job: Job) -> float:
@@ -109,20 +111,26 @@ def _zero(job: Job) -> float:
     return sameness.ROUNDING * float(np.max(starts, where=starts > 0, initial=0) or 1)
 
 
+def group(job: Job, stored: Mapping[str, Array], parameters: Mapping[str, ArrayLike]) -> Array:
+    """`leaders`, on arrays of shape (*cells, start)."""
+    return _group(Orbits.of(job.model, stored, parameters), _zero(job)).reshape(stored["regime"].shape)
+
+
 def _group(orbits: Orbits, zero: float) -> Array:
     regime = orbits.stored["regime"]
-    settled = np.flatnonzero((regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value))
-    aperiodic = np.flatnonzero((regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value))
-    leader = np.full(len(regime), NO_ATTRACTOR, np.int32)
+    settled = (regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value)
+    aperiodic = (regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value)
+    leader: Array = np.add(
+        settled | aperiodic, NO_ATTRACTOR, dtype=np.int32
+    )  # the first start, until shown otherwise
     if orbits.starts == 1:
-        leader[settled] = leader[aperiodic] = 0
         return leader
-    for first in range(0, len(regime), step := orbits.starts * max(_ORBITS_AT_ONCE // orbits.starts, 1)):
-        cycles, others = (
-            kind[slice(*kind.searchsorted([first, first + step]))] for kind in (settled, aperiodic)
-        )
-        _elect(orbits, cycles, partial(sameness.same_cycle, zero=zero), leader)
-        _group_aperiodic(orbits, others, leader)
+    disputed = np.flatnonzero(sameness.disputed_cells(orbits))
+    step = max(_ORBITS_AT_ONCE // orbits.starts, 1)
+    for first in range(0, len(disputed), step):
+        which = (disputed[first : first + step, None] * orbits.starts + np.arange(orbits.starts)).ravel()
+        _elect(orbits, which[settled[which]], partial(sameness.same_cycle, zero=zero), leader)
+        _group_aperiodic(orbits, which[aperiodic[which]], leader)
     return leader
 
 

@@ -1,16 +1,33 @@
 """Decide whether two orbits of one cell lie on the same attractor. docs/analysis.md gives the reasons."""
 
+from functools import reduce
+
 import numpy as np
 
 from sweep.analysis.stored import Orbits
 from sweep.arrays import Array, Floats
 
-TOLERANCE = 1e-5  # of a variable's size on the orbits
+TOLERANCE = 1e-7  # of a variable's size on a cycle
+COARSE = 1e-6  # likewise, where a maximum is involved: it is stored in single precision
 ROUNDING = 1e-12  # of the largest size in play: what is left of a variable that tends to 0
 SAME_ENDS = 0.01  # of the range: aperiodic orbits whose ends agree so well are not followed further
 SMALLEST_EXTENT = 1e-3  # of the widest variable's range: one that hardly moves is not magnified beyond this
 LENGTHS = (128, 1024, 8192)
 PROBES, PROBES_TO_MINGLE = 16, 4
+
+
+def disputed_cells(orbits: Orbits) -> Array:
+    """Whether each cell needs a closer look. In most, all the starts have the same numbers."""
+    disputed = np.full(len(orbits.stored["regime"]) // orbits.starts, not _is_line(orbits))
+    if _is_line(orbits):
+        (name,) = orbits.model.variables
+        low = orbits.stored[f"{name}_min"]
+        differs = abs(low[1:] - low[:-1]) > TOLERANCE * abs(low[1:])
+        for values in (orbits.stored[key] for key in ("regime", "period", f"{name}_max")):
+            differs |= values[1:] != values[:-1]
+        differs[orbits.starts - 1 :: orbits.starts] = False  # a cell's last start and the next cell's first
+        disputed[np.flatnonzero(differs) // orbits.starts] = True
+    return disputed
 
 
 def same_cycle(orbits: Orbits, a: Array, b: Array, zero: float) -> Array:
@@ -23,8 +40,8 @@ def same_cycle(orbits: Orbits, a: Array, b: Array, zero: float) -> Array:
     size = np.maximum(abs(low), abs(high))
     tolerance = TOLERANCE * size + np.maximum(ROUNDING * size.max(axis=0), zero)
     if _is_line(orbits):
-        error = np.maximum(abs(orbits.statistic("min", b) - low), abs(_highs(orbits, b) - high))
-        same[open_pairs] = (error <= tolerance)[0]
+        lows_agree = abs(orbits.statistic("min", b) - low) <= tolerance
+        same[open_pairs] = (lows_agree & (abs(_highs(orbits, b) - high) <= tolerance + COARSE * size))[0]
         return same
     # Cycles in phase and out of phase share every variable's range, so look for b's point on a's cycle.
     for place, turn in orbits.moduli(a).items():
@@ -56,7 +73,7 @@ def apart(orbits: Orbits, a: Array, b: Array) -> Array:
     lows = orbits.statistic("min", a), orbits.statistic("min", b)
     highs = _highs(orbits, a), _highs(orbits, b)
     size = np.maximum(abs(lows[0]), abs(highs[0])).max(axis=0)
-    return np.asarray((np.maximum(*lows) - np.minimum(*highs) > TOLERANCE * size).any(axis=0))
+    return np.asarray((np.maximum(*lows) - np.minimum(*highs) > COARSE * size).any(axis=0))
 
 
 def extents(orbits: Orbits, which: Array) -> Floats:
@@ -73,12 +90,14 @@ def _mingle(orbits: Orbits, a: Array, b: Array, length: int) -> Array:
     host, guest = np.split(orbits.follow(np.concatenate([a, b]), length), 2, axis=1)
     # Orbits that die or escape now were chaotic transients, and leave nothing to tell them apart by.
     lost = [~np.isfinite(end).all(axis=0) | (end == 0).all(axis=0) for end in (host[..., -1], guest[..., -1])]
-    moduli, unit = orbits.moduli(a), extents(orbits, a)[..., None]
+    unit = extents(orbits, a)
+    moduli = {place: turn / unit[place] for place, turn in orbits.moduli(a).items()}
     votes = np.zeros(len(a), int)
     with np.errstate(invalid="ignore", over="ignore"):
+        runs = [np.divide(run, unit[..., None], order="C") for run in (host, guest)]
         for step in np.linspace(0, length - 1, PROBES).astype(int):
-            probe = guest[..., step, None]
-            to_host, to_guest = ((_distances(run, probe, moduli) / unit).max(axis=0) for run in (host, guest))
+            probe = runs[1][..., step, None]
+            to_host, to_guest = (reduce(np.maximum, _distances(run, probe, moduli)) for run in runs)
             to_guest[:, step] = np.inf
             votes += to_host.min(axis=-1) <= to_guest.min(axis=-1)
     return np.asarray((votes >= PROBES_TO_MINGLE) | lost[0] | lost[1])

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sweep.arrays import Array, Floats
 from sweep.formula.evaluation import evaluate
@@ -25,7 +26,7 @@ class Orbits:
     parameters: Mapping[str, Array]  # scalar or (cell,)
 
     @classmethod
-    def of(cls, model: Model, stored: Mapping[str, Array], parameters: Mapping[str, Array]) -> Orbits:
+    def of(cls, model: Model, stored: Mapping[str, Array], parameters: Mapping[str, ArrayLike]) -> Orbits:
         """From variables of shape (*cells, start) and parameters that broadcast against the cells."""
         *cells, starts = stored["regime"].shape
         return cls(
@@ -33,7 +34,7 @@ class Orbits:
             starts,
             {name: values.ravel() for name, values in stored.items()},
             {
-                name: np.broadcast_to(values, cells).ravel() if np.ndim(values) else values
+                name: np.broadcast_to(values, cells).ravel() if np.ndim(values) else np.asarray(values)
                 for name, values in parameters.items()
             },
         )

@@ -20,6 +20,7 @@ from matplotlib.image import AxesImage
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.legend_handler import HandlerBase
+from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 from matplotlib.transforms import blended_transform_factory
@@ -37,6 +38,7 @@ FORMATS = ("png", "pdf", "svg")
 MAP_SIZE, CHART_SIZE = (8.0, 6.2), (8.0, 4.8)
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text stays text
 BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
+PAST_SCALE: dict[str, Any] = BESIDE | {"bbox_to_anchor": (1.14, 1)}  # of a second scale, on the right
 INSIDE: dict[str, Any] = {"loc": "upper right", "frameon": True, "framealpha": 1}
 BELOW: dict[str, Any] = {
     "loc": "upper center",
@@ -154,15 +156,18 @@ def add_legend(
         return None
     labels = [entry.label if isinstance(entry, Key) else entry.get_label() for entry in handles]
     legend = owner.legend(handles, labels, handler_map={Key: _KeyHandler()}, **_LEGEND | (placing or BESIDE))
-    legend.set_title(textwrap.fill(title, 20), {"size": "small"})
+    for handle in legend.legend_handles:
+        if isinstance(handle, Line2D) and handle.get_marker() == "o":
+            handle.set_markersize(max(handle.get_markersize(), 5))
+    legend.set_title(textwrap.fill(title, 20))
     for text in (legend.get_title(), *legend.get_texts()):
-        text.set(**PLAIN)
+        text.set(fontsize="small", **PLAIN)
     return legend
 
 
-def add_shared_legend(axes: Sequence[Axes], keys: Iterable[Key], title: str = "") -> None:
+def add_shared_legend(axes: Sequence[Axes], entries: Iterable[Key | Artist], title: str = "") -> None:
     """One legend for several panels, with each key once."""
-    keys = sorted(set(keys), key=lambda key: key.order)
+    keys = sorted(dict.fromkeys(entries), key=lambda key: key.order if isinstance(key, Key) else (2,))
     figure = figure_of(axes[0])
     if len(axes) > 1 and isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
         add_legend(figure, keys, title, loc="outside right center")
@@ -176,7 +181,7 @@ class _KeyHandler(HandlerBase):
     ) -> list[Artist]:
         box = ((-left, -bottom), width, height)
         frame = Rectangle(*box, fill=False, edgecolor="0.45", linewidth=0.4, transform=transform)
-        hatch = "xxxx" if key.hatched else None
+        hatch = "xxxx" if key.pattern == "hatch" else None
         ground = Rectangle(
             *box,
             facecolor=key.colours[0],
@@ -185,9 +190,9 @@ class _KeyHandler(HandlerBase):
             lw=0,
             transform=transform,
         )
-        stripes, step = [], width / 6
-        for place, x in enumerate(np.arange(-height, width, step) if len(key.colours) > 1 else ()):
-            corners = np.array([(x, 0), (x + step, 0), (x + step + height, height), (x + height, height)])
+        stripes, step, slant = [], width / 7, height * (key.pattern == "stripes")
+        for place, x in enumerate(np.arange(0, width + slant, step) if len(key.colours) > 1 else ()):
+            corners = np.array([(x, 0), (x + step, 0), (x + step - slant, height), (x - slant, height)])
             colour = key.colours[place % len(key.colours)]
             stripes.append(Polygon(corners - (left, bottom), facecolor=colour, lw=0, transform=transform))
             stripes[-1].set_clip_path(frame.get_path(), frame.get_transform())

@@ -15,18 +15,15 @@ from sweep.arrays import Array, Floats
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.plot import canvas, palette, raster
+from sweep.plot.charts import add_overlays, needs_second_scale, shade_pending
 from sweep.plot.raster import Key, Picture, Ruler
-from sweep.plot.variables import add_dots, shade_pending
 from sweep.regime import Regime
 from sweep.store import job_of
 
-OVERLAY_COLOURS = {"mean_yield": "#00997a", "harvest_frequency": "#2a6fdb"}
-_OTHER_COLOURS = ("#e0457b", "#e69f00", "#8250c4")
-_SAME_UNITS = ("_mean", "_min", "_max", "_final", "mean_yield")
 _ROWS = 1000
 _FEWEST_POINTS = 64
 _DENSE, _EXACT, _UNDECIDED = range(3)
-_WIDEST_COLUMN = 5  # pixels: an orbit belongs to its parameter's value, not to the stretch around it
+_WIDEST_COLUMN = 4  # pixels: an orbit belongs to its parameter's value, not to the stretch around it
 
 
 def orbit_diagram(
@@ -38,6 +35,7 @@ def orbit_diagram(
     points: int = 8192,
     limits: tuple[float, float] | None = None,
     log: bool = False,
+    legend: bool = True,
 ) -> Axes:
     """Draw the attractors of all starts over one axis: cycles solid, aperiodic orbits shaded by density.
 
@@ -72,10 +70,11 @@ def orbit_diagram(
 
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
     canvas.show(ax, Picture(_shade(counts, across), across, up))
-    keys: list[Key | Artist] = [*_overlay(ax, ds, across.name, overlays), *shade_pending(ax, ds, across)]
+    keys: list[Key | Artist] = [*add_overlays(ax, ds, across.name, overlays), *shade_pending(ax, ds, across)]
     if counts[_UNDECIDED].any():
         keys.append(Key((), "undecided", [palette.colour(Regime.UNDECIDED)]))
-    canvas.add_legend(ax, keys, **canvas.BELOW, markerscale=2)
+    if legend:
+        canvas.add_legend(ax, keys, **(canvas.PAST_SCALE if needs_second_scale(overlays) else canvas.BESIDE))
     canvas.set_title(ax, canvas.caption_of(ds))
     return ax
 
@@ -141,39 +140,28 @@ def _shade(counts: Array, across: Ruler) -> Array:
     # A thinly visited part stays visible, and a band too narrow to have an inside is as solid as a cycle.
     ink = np.where(dense > 0, 0.15 + 0.85 * (1 - np.exp(-0.7 * dense / usual)), 0)
     narrow = (dense > 0) & (dense * 40 > dense.sum(axis=0))
-    solid, undecided = _thicken((counts[_EXACT] > 0) | narrow), _thicken(counts[_UNDECIDED] > 0)
+    solid, undecided = (
+        _thicken(_on_columns(marks, across))
+        for marks in ((counts[_EXACT] > 0) | narrow, counts[_UNDECIDED] > 0)
+    )
     colours = palette.as_bytes(
         np.concatenate([to_rgba_array(palette.INK), [palette.colour(Regime.UNDECIDED)]])
     )
     rgba = colours[(undecided & ~solid).astype(int)]
-    rgba[..., 3] = palette.as_bytes(np.where(solid | undecided, 1, ink))
-    rgba = rgba[:, across.cells]
-    scale = np.log if across.log else np.asarray
-    (low, high), count = scale(across.limits), len(across.cells)
-    own_places = (scale(across.values[across.shown]) - low) / (high - low) * count
-    rgba[:, abs(np.arange(count) + 0.5 - own_places[across.cells]) > _WIDEST_COLUMN / 2] = 0
+    rgba[..., 3] = palette.as_bytes(np.where(solid | undecided, 1, _on_columns(ink, across)))
     return np.asarray(rgba)
 
 
+def _on_columns(values: Array, across: Ruler) -> Array:
+    """From (row, cell) to (row, pixel), with 0 away from the cells' own values."""
+    scale = np.log if across.log else np.asarray
+    (low, high), count = scale(across.limits), len(across.cells)
+    own_places = (scale(across.values[across.shown]) - low) / (high - low) * count
+    near = abs(np.arange(count) + 0.5 - own_places[across.cells]) <= _WIDEST_COLUMN / 2
+    return np.asarray(values[:, across.cells] * near)
+
+
 def _thicken(marks: Array) -> Array:
-    """Three rows for one, so that no mark is lost when the image is shown smaller."""
-    padded = np.pad(marks, ((1, 1), (0, 0)))
-    return np.asarray(padded[:-2] | marks | padded[2:])
-
-
-def _overlay(ax: Axes, ds: xr.Dataset, along: str, names: Sequence[str]) -> list[Artist]:
-    """Stocks and yields share the diagram's scale; the rest get one on the right."""
-    lines: list[Artist] = []
-    right = None if all(name.endswith(_SAME_UNITS) for name in names) else ax.twinx()
-    others = [name for name in names if name not in OVERLAY_COLOURS]
-    for name in names:
-        colour = OVERLAY_COLOURS.get(name) or _OTHER_COLOURS[others.index(name) % len(_OTHER_COLOURS)]
-        owner = ax if right is None or name.endswith(_SAME_UNITS) else right
-        lines.append(add_dots(owner, ds[name].where(ds["regime"] != Regime.PENDING.value), along, colour))
-        if owner is right:
-            label = ", ".join(str(line.get_label()) for line in right.lines)
-            right.set_ylabel(label, color=colour if len(right.lines) == 1 else palette.INK, **canvas.PLAIN)
-        elif name == "mean_yield" and ax.get_yscale() == "linear":
-            low, high = ax.get_ylim()
-            ax.set_ylim(min(low, -0.03 * high), max(high, 1.03 * float(ds[name].fillna(0).max())))
-    return lines
+    """Add each mark's four neighbours, so that none is lost when the image is shown smaller."""
+    padded = np.pad(marks, 1)
+    return np.asarray(marks | padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:])

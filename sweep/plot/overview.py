@@ -1,12 +1,15 @@
 """The picture that fits a result."""
 
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from sweep.analysis.results import require, varying_axes, with_starts
 from sweep.plot import canvas, raster
 from sweep.plot.basins import basins, draw_basins, varying_starts
+from sweep.plot.charts import add_overlays
 from sweep.plot.orbit_diagram import orbit_diagram, resumable
+from sweep.plot.raster import Ruler
 from sweep.plot.regimes import draw_regimes, regimes
 from sweep.plot.slices import slices
 from sweep.plot.trajectories import MOST_STARTS, cobweb, portrait, time_series
@@ -41,17 +44,29 @@ def _along_an_axis(ds: xr.Dataset) -> Axes:
     many = _has_basins(ds)
     if not all(name in ds for name in resumable(ds)):
         return basins(ds) if many else regimes(ds)
-    figure = canvas.new_figure((9, 8 if many else 6))
-    top, main = figure.subplots(2, sharex=True, height_ratios=(0.7 if many else 0.06, 1))
+    catches = [name for name in ("mean_yield", "harvest_frequency") if name in ds and (ds[name] > 0).any()]
+    heights = [3.2 if many else 0.3, 4.4, *[1.5] * bool(catches)]
+    panels: list[Axes] = list(
+        canvas.new_figure((9, max(sum(heights) + 1.3, 6.5))).subplots(
+            len(heights), sharex=True, height_ratios=heights
+        )
+    )
+    top, main, last = panels[0], panels[1], panels[-1]
     keys = draw_basins(top, ds) if many else draw_regimes(top, ds)
-    overlays = [f"{job_of(ds).model.variables[0]}_mean", "mean_yield", "harvest_frequency"]
-    harvested = "mean_yield" in ds and bool((ds["mean_yield"] > 0).any())
-    orbit_diagram(ds, main, overlays=[name for name in overlays if name in ds and harvested])
-    canvas.add_shared_legend([top, main], keys)
-    top.set_xlabel("")
+    mean = f"{job_of(ds).model.variables[0]}_mean"
+    orbit_diagram(ds, main, overlays=[mean] * (mean in ds), legend=False)
+    lines: list[Artist] = [*main.lines]
+    if catches:
+        ruler = Ruler.of(along := varying_axes(ds)[0], ds[along].values)
+        canvas.fit_axis(last, "x", ruler)
+        lines += add_overlays(last, raster.visible_part(ds, ruler), along, catches)
+        last.set_ylabel("mean yield" * ("mean_yield" in catches))
+    canvas.add_shared_legend(panels, [*keys, *lines])
+    for ax in panels[:-1]:
+        ax.set_xlabel("")
     canvas.set_title(top, main.get_title())
     main.set_title("")
-    return main  # type: ignore[no-any-return]
+    return main
 
 
 def _at_a_point(ds: xr.Dataset) -> Axes:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -67,15 +68,15 @@ def _is_even(values: Floats) -> bool:
 
 @dataclass(frozen=True)
 class Key:
-    """A legend's entry. Several colours are drawn as stripes."""
+    """A legend's entry."""
 
     order: tuple[int, ...]
     label: str
     colours: Sequence[Array] = field(compare=False)
-    hatched: bool = False
+    pattern: Literal["bars", "stripes", "hatch"] = "bars"  # alternatives, a mixture, or no result
 
 
-PENDING_KEY = Key((0, palette.COUNT), "pending", [palette.colour(0)], hatched=True)
+PENDING_KEY = Key((0, palette.COUNT), "pending", [palette.colour(0)], "hatch")
 
 
 @dataclass(frozen=True)

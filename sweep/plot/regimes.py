@@ -104,13 +104,16 @@ def _fates(ds: xr.Dataset) -> xr.DataArray:
 
 def _pack(swatches: Array, leader: Array | None = None) -> Array:
     # NumPy reduces a short axis far faster when it comes first.
-    bits = np.uint64(1) << np.ascontiguousarray(np.moveaxis(swatches, -1, 0))
-    once = np.bitwise_or.reduce(bits)
-    if leader is None:
-        return np.asarray(once)
-    bits *= np.moveaxis(leader == np.arange(len(bits)), -1, 0)
-    twice = np.bitwise_or.reduce(bits[1:] & np.bitwise_or.accumulate(bits[:-1]))
-    return np.asarray(once | twice << np.uint64(palette.COUNT))
+    *cells, starts = swatches.shape
+    bits = np.uint32(1) << np.ascontiguousarray(swatches.reshape(-1, starts).T)
+    packed = np.bitwise_or.reduce(bits).astype(np.uint64)
+    if leader is not None:
+        leader = leader.reshape(-1, starts)
+        several = pd.unique(np.flatnonzero(leader > 0) // starts)
+        bits = bits[:, several] * (leader[several] == np.arange(starts)).T
+        twice = np.bitwise_or.reduce(bits[1:] & np.bitwise_or.accumulate(bits[:-1]))
+        packed[several] |= twice.astype(np.uint64) << np.uint64(palette.COUNT)
+    return np.asarray(packed).reshape(cells)
 
 
 def _unpack(bits: int) -> list[Fate]:
@@ -124,7 +127,7 @@ def _striped(mixture: Array, mixtures: Sequence[Sequence[Fate]]) -> Array:
     counts = np.array([len(fates) for fates in mixtures])
     place = (np.cumsum(counts) - counts)[mixture]
     rows, columns = np.nonzero((counts > 1)[mixture])
-    place[rows, columns] += (columns - rows) // _STRIPE % counts[mixture[rows, columns]]
+    place[rows, columns] += (columns + rows) // _STRIPE % counts[mixture[rows, columns]]
     return np.asarray(np.take(colours, place, axis=0))
 
 
@@ -136,7 +139,12 @@ def _mixture_keys(mixtures: Sequence[Sequence[Fate]], areas: Array) -> list[Key]
         names = [palette.name(swatch) for swatch, _ in fates]
         label = " + ".join([names[0], *(name.removeprefix("period ") for name in names[1:])])
         order = (1, *(palette.ORDER.index(min(swatch, palette.LONG.start)) for swatch, _ in fates))
-        key = Key(order, label, [palette.colour(*fate) for fate in fates])
-        if 1 < len(fates) <= 3 and key not in keys and len(keys) < MOST_MIXTURES:
+        key = Key(order, label, [palette.colour(*fate) for fate in fates], "stripes")
+        if (
+            1 < len(fates) <= 3
+            and (Regime.UNDECIDED, 0) not in fates
+            and key not in keys
+            and len(keys) < MOST_MIXTURES
+        ):
             keys.append(key)
     return keys

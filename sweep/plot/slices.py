@@ -52,7 +52,7 @@ def slices(
         keys = Counter(
             key for ax, part in zip(panels, parts, strict=True) for key in draw_regimes(ax, part, x, y)
         )
-        mixtures = [key for key, _ in keys.most_common() if " + " in key.label]
+        mixtures = [key for key, _ in keys.most_common() if key.pattern == "stripes"]
         canvas.add_shared_legend(panels, keys.keys() - mixtures[MOST_MIXTURES:])
     else:
         pixels = canvas.pixels_of(panels[0])

@@ -15,11 +15,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import Normal, Stroke
 from matplotlib.ticker import MaxNLocator
 
+from sweep.analysis.attractors import group, needed
+from sweep.analysis.orbit import orbit
 from sweep.analysis.results import job_at, job_with, start_values
-from sweep.arrays import Floats
+from sweep.arrays import Array, Floats
+from sweep.backends import devices
 from sweep.errors import JobError
 from sweep.job import Job, JobLike, as_job, fields
-from sweep.measure import trace
+from sweep.measure import measure, trace
 from sweep.plot import canvas, palette
 from sweep.regime import Regime
 
@@ -40,7 +43,8 @@ def cobweb(
     """Draw the graph of a one-variable map F, or of its `iterate`, with jumps left open, and orbits on it.
 
     `source` is a job, or a result selected down to one cell. `values` fix parameters or the start; without a
-    start, up to 8 of the job's are drawn. The second half of each orbit is bold. `steps=0` draws no orbit.
+    start, up to 8 of the job's are drawn, and of a catalogue model's own starts one for each attractor.
+    A start is a hollow dot, and the second half of its orbit is bold. `steps=0` draws no orbit.
     """
     point = _Point.of(source, values)
     if len(point.job.model.variables) > 1:
@@ -63,7 +67,10 @@ def cobweb(
         corners = np.repeat(_bounded(run[name].values)[::iterate][: steps + 1], 2)
         ax.plot(corners[:-1], corners[1:], color=_colour(run), lw=0.7, alpha=0.8)
         ax.plot(corners[steps:-1], corners[steps + 1 :], **_line_style(run))
-        ax.plot(corners[0], corners[0], **_line_style(run), marker="o", ms=5)
+        ax.plot(corners[0], corners[0], **_line_style(run, marker="o", ms=5, mfc="white", path_effects=[]))
+        if 0 < run.attrs["period"] <= steps:
+            ends = corners[-2 * run.attrs["period"] :]
+            ax.plot(ends, ends, **_line_style(run, ls="", marker="o", ms=4, zorder=4, path_effects=[]))
     ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
     ax.set_xlabel(name, **canvas.PLAIN)
     ax.set_ylabel(f"F{power}({name})", **canvas.PLAIN)
@@ -178,11 +185,11 @@ class _Point:
             starts = start_values(source).reshape(len(job.model.variables), -1)
         else:
             starts = job.starts.values(np.arange(len(job.starts)), np.array(0), job.fixed)
+        if starts.shape[1] == len(job.starts) and job.resolved()["initial"] == fields.plain(job.model.starts):
+            starts = starts[:, _one_start_for_each_fate(job)]
         return cls(job, starts[:, np.unique(np.linspace(0, starts.shape[1] - 1, MOST_STARTS).astype(int))])
 
     def orbits(self, steps: int, harvest_from: int = 0) -> list[xr.Dataset]:
-        from sweep.analysis.orbit import orbit
-
         names = self.job.model.variables
         jobs = (
             self.job.replace({"initial": dict(zip(names, start, strict=True))}) for start in self.starts.T
@@ -199,6 +206,14 @@ class _Point:
         canvas.set_title(ax, canvas.caption(self.job, self.job.fixed))
         canvas.add_legend(ax, keys)
         return ax
+
+
+def _one_start_for_each_fate(job: Job) -> Array:
+    """A catalogue model's starts are there to find attractors, so those that find no new one are clutter."""
+    job = job.replace({"record": needed(job), "orbit.bands": False})
+    (stored,) = measure(job, [(slice(None),)], devices()[0])
+    fates = np.column_stack([stored["regime"], group(job, stored, job.fixed)])
+    return np.sort(np.unique(fates, axis=0, return_index=True)[1])
 
 
 def _span(job: Job, runs: Sequence[xr.Dataset]) -> tuple[float, float]:

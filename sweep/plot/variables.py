@@ -9,7 +9,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm, to_rgba_array
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from sweep.analysis.attractors import attractors as find_attractors
@@ -18,10 +17,10 @@ from sweep.arrays import Array, Floats
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.plot import canvas, palette, raster
+from sweep.plot.charts import add_dots, is_pending, label_of, shade_pending
 from sweep.plot.raster import Key, Picture, Ruler
 from sweep.plot.regimes import regimes
 from sweep.regime import Regime
-from sweep.store import job_of
 
 COUNT = "n_attractors"
 _NO_VALUE = Key((1,), "no value", [*to_rgba_array("#a9a9a9")])
@@ -124,51 +123,23 @@ def draw_maps(
         rgba[missing := np.isnan(layer.values) & ~layer.pending] = palette.as_bytes(blank.colours[0])
         keys += [blank] * bool(missing.any()) + raster.hatch_pending(rgba, layer.pending)
         canvas.show(ax, Picture(rgba, layer.x, layer.y))
-    figure, keys = canvas.figure_of(axes[0]), list(dict.fromkeys(keys))
+    keys = list(dict.fromkeys(keys))
     if scale is None:
         canvas.add_shared_legend(axes, keys, title=first.label)
         return
-    low, high = scale.get_clim()
-    below, above = (values < low).any(), (values > high).any()
-    extend = "both" if below and above else "min" if below else "max" if above else "neither"
-    figure.colorbar(scale, ax=list(axes), extend=extend, pad=0.02, aspect=28).set_label(
-        first.label, **canvas.PLAIN
-    )
+    _add_colour_bar(axes, scale, values, first.label)
     canvas.add_legend(axes[-1], keys, **canvas.INSIDE)
 
 
-def add_dots(ax: Axes, values: xr.DataArray, along: str, colour: str) -> Line2D:
-    """One dot for each orbit. A line would join attractors that have nothing to do with each other."""
-    places, heights = (part.values.ravel() for part in xr.broadcast(values[along], values))
-    dots = np.unique((places + 1j * np.nan_to_num(heights, posinf=0, neginf=0))[np.isfinite(heights)])
-    size = float(np.clip(300 / values.sizes[along], 1.6, 5))
-    style = {"marker": "o", "ms": size, "mew": 0, "ls": "", "rasterized": len(dots) > 20_000}
-    (line,) = ax.plot(dots.real, dots.imag, color=colour, label=label_of(values), scalex=False, **style)  # type: ignore[arg-type]
-    return line
-
-
-def shade_pending(ax: Axes, ds: xr.Dataset, ruler: Ruler) -> list[Key]:
-    """Hatch the stretches of a chart's axis that are not computed yet."""
-    pending = is_pending(ds).values[ruler.cells]
-    edges = (np.geomspace if ruler.log else np.linspace)(*ruler.limits, len(pending) + 1)
-    for low, high in edges[np.flatnonzero(np.diff(pending, prepend=False, append=False))].reshape(-1, 2):
-        ax.axvspan(low, high, facecolor="none", edgecolor=palette.PENDING_LINES, hatch="xxx", lw=0, zorder=0)
-    return [raster.PENDING_KEY] * bool(pending.any())
-
-
-def is_pending(ds: xr.Dataset) -> xr.DataArray:
-    """Whether a cell has an orbit that is not computed yet."""
-    if "pending_share" in ds:
-        return ds["pending_share"] > 0
-    if "regime" in ds:
-        pending = ds["regime"] == Regime.PENDING.value
-    else:
-        pending = ds[next((name for name in job_of(ds).outputs if name in ds), next(iter(ds)))].isnull()
-    return pending.any("start") if "start" in pending.dims else pending
-
-
-def label_of(values: xr.DataArray) -> str:
-    return str(values.attrs.get("long_name", values.name))
+def _add_colour_bar(axes: Sequence[Axes], scale: ScalarMappable, values: Floats, label: str) -> None:
+    low, high = scale.get_clim()
+    below, above = (values < low).any(), (values > high).any()
+    extend = "both" if below and above else "min" if below else "max" if above else "neither"
+    bar = canvas.figure_of(axes[0]).colorbar(scale, ax=list(axes), extend=extend, pad=0.02, aspect=28)
+    bar.set_label(label, **canvas.PLAIN)
+    if isinstance(scale.norm, TwoSlopeNorm):  # each half has its own scale, and so needs its own ticks
+        ticks = np.union1d(MaxNLocator(4).tick_values(low, 0), MaxNLocator(4).tick_values(0, high))
+        bar.set_ticks(ticks[(low <= ticks) & (ticks <= high)].tolist())
 
 
 def _check(ds: xr.Dataset, name: str) -> None:
@@ -183,7 +154,7 @@ def _values_of(ds: xr.Dataset, name: str) -> xr.DataArray:
     if name != COUNT:
         return ds[name]
     found = ds if COUNT in ds else find_attractors(ds, most=1)
-    return found[COUNT].where((found[COUNT] > 0) | (found["undecided_share"] == 0))
+    return found[COUNT].where(found["undecided_share"] == 0)  # an undecided start may hide one more
 
 
 def _usual_reduction(source: xr.DataArray) -> str:
