@@ -1,0 +1,23 @@
+import itertools
+
+import pytest
+
+from sweep.job.budget import Budget
+from sweep.measure.schedule import attempts, search_windows
+
+
+@pytest.mark.parametrize(
+    ("transient", "observe", "extra"),
+    list(itertools.product([0, 7, 4096], [1, 1024, 10**5], [0, 1, 999, 10**6])),
+)
+def test_the_budget_is_spent_exactly(transient, observe, extra):
+    budget = Budget(transient, observe, max_steps=transient + observe + extra)
+    plan, elapsed = list(attempts(budget)), 0
+    for attempt in plan:
+        assert (attempt.elapsed, attempt.is_last) == (elapsed, attempt is plan[-1])
+        assert attempt.observe >= observe
+        assert sum(search_windows(attempt, 1024)) == attempt.transient
+        elapsed += attempt.transient + attempt.observe
+    assert elapsed == budget.max_steps
+    assert plan[0].transient >= transient
+    assert plan[0].observe == observe
