@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from sweep import plot
     from sweep.analysis.attractors import attractors
     from sweep.analysis.classify import classify
+    from sweep.analysis.fisheries import flow, reference_points
     from sweep.analysis.orbit import orbit
     from sweep.analysis.yields import hydra_effect, yield_peaks
     from sweep.bifurcation import curves, cycles
     from sweep.engine.running import run
+    from sweep.explorer import explore
     from sweep.job import Job
     from sweep.store.reading import open
 
@@ -28,10 +30,13 @@ __all__ = [
     "classify",
     "curves",
     "cycles",
+    "explore",
+    "flow",
     "hydra_effect",
     "open",
     "orbit",
     "plot",
+    "reference_points",
     "run",
     "yield_peaks",
 ]
@@ -46,6 +51,9 @@ _HOMES = {
     "yield_peaks": "sweep.analysis.yields",
     "classify": "sweep.analysis.classify",
     "orbit": "sweep.analysis.orbit",
+    "flow": "sweep.analysis.fisheries",
+    "reference_points": "sweep.analysis.fisheries",
+    "explore": "sweep.explorer",
     "open": "sweep.store.reading",
     "run": "sweep.engine.running",
 }

@@ -13,6 +13,7 @@ struct Words {
 
 INLINE Words philox(Words x, unsigned long long key) {
     unsigned low_key = key, high_key = key >> 32;
+#pragma unroll
     for (int round = 0; round < 10; ++round) {
         const bits first = (x.a & LOW_HALF) * 0xd2511f53ull, second = (x.c & LOW_HALF) * 0xcd9e8d57ull;
         x = {(second >> 32) ^ x.b ^ low_key, second, (first >> 32) ^ x.d ^ high_key, first};

@@ -30,7 +30,8 @@ INLINE mask is_under_mass(real height, real scale, real k, real mean) {
     const real deviance = fma(n, log(ratio), n - mean) + fma(-ratio, n, mean);
     const real pair = k * (k + 9.0), square = mean * mean, fourth = square * square;
     const real rising = ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));  // (k + 1)···(k + 8)
-    const real left = height * (fourth * fourth), right = scale * rising * exp(deviance - stirling);
+    // The bound changes no answer, and keeps clear of subnormal numbers, which stall a processor.
+    const real left = height * (fourth * fourth), right = scale * rising * exp(max(deviance - stirling, -340.0));
     return left * left * (n * 6.283185307179586) <= right * right;
 }
 
@@ -46,10 +47,10 @@ OUTLINE real poisson(real mean, const Stream& stream, int step) {
     do {
         const Pair shares = stream.uniforms(step, attempt);
         if (attempt == BIRTHS && any(is_small)) {
-            count = select(is_small, poisson_by_inversion(mean, select(is_small, shares.first, 0.0)), count);
+            count = select(is_small, poisson_by_inversion(select(is_small, mean, 0.0), shares.first), count);
         }
         const real u = shares.first - 0.5, v = shares.second, margin = 0.5 - abs(u), steepness = 1.0 / margin;
-        const real k = floor(fma(fma(a + a, steepness, b), u, mean + 0.43));
+        const real k = (fma(fma(a + a, steepness, b), u, mean - 0.07) + ROUNDER) - ROUNDER;
         count = select(waiting, k, count);
         waiting = waiting & ((margin < 0.07) | (v > squeeze));
         if (!any(waiting)) break;

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sweep.analysis.paths import paths
 from sweep.arrays import Floats
 from sweep.backends import devices
 from sweep.errors import JobError, suggestion
@@ -28,7 +29,13 @@ _SUMMARY = ("period", "lyapunov", "observed")
 
 
 def orbit(
-    job: JobLike | xr.Dataset, steps: int, *, harvest_from: int = 0, backend: str = "auto", **values: float
+    job: JobLike | xr.Dataset,
+    steps: int,
+    *,
+    harvest_from: int = 0,
+    replicates: int | None = None,
+    backend: str = "auto",
+    **values: float,
 ) -> xr.Dataset:
     """The states at steps 0 to `steps`, each with the `yield` and the `branch` of the step that leaves it.
 
@@ -37,10 +44,19 @@ def orbit(
 
     The attributes describe the attractor that the orbit goes to, however few `steps` are asked for:
     `regime`, `period`, `lyapunov`, the symbolic `word` of a cycle, and `rotation_number`.
+
+    A noisy job gives a sample path, or that many `replicates` along a second dimension, with neither
+    `branch` nor attractor.
     """
-    point = _at_point(job_of(job) if isinstance(job, xr.Dataset) else as_job(job), values)
+    job = job_of(job) if isinstance(job, xr.Dataset) else as_job(job)
+    point = _at_point(job, values)
     steps = fields.integer(fields.plain(steps), "steps", 0, MAX_STEPS)
     harvest_from = fields.integer(fields.plain(harvest_from), "harvest_from", 0, MAX_STEPS)
+    attrs = {"title": point.title, "job": json.dumps(point.resolved()), "harvest_from": harvest_from}
+    if point.noise:
+        return paths(job, point, point.noise, steps, replicates, harvest_from, backend).assign_attrs(attrs)
+    if replicates is not None:
+        raise JobError("replicates: the job has no [noise] table, so its orbits are all alike")
     model, start = point.model, _first_start(point, backend)
 
     columns = []
@@ -55,7 +71,6 @@ def orbit(
     data = {
         name: ("step", np.concatenate([part[name] for part in columns])[: steps + 1]) for name in columns[-1]
     }
-    attrs = {"title": point.title, "job": json.dumps(point.resolved()), "harvest_from": harvest_from}
     return xr.Dataset(data, {"step": np.arange(steps + 1)}, attrs | _attractor(point, start, backend))
 
 

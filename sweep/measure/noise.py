@@ -58,7 +58,7 @@ def sample_paths(
 
 
 def _threads(device: Device, share_of_job: float, steps: int) -> int:
-    """A tile that is much of its job leaves cores idle unless it takes them, with some to spare for the end."""
+    """A tile that is much of its job takes idle cores, and more than its share, as tiles end unevenly."""
     available = len(devices("cpu")) if device.backend == "cpu" else device.lanes
     return max(1, min(available, math.ceil(4 * available * share_of_job), steps // _STEPS_FOR_A_THREAD))
 

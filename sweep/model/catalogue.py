@@ -142,6 +142,62 @@ PAIRED_STARTS = {
     ),
 }
 
+# The fishery x' = r x (1 - x) - qE x, which is closed while x <= B. Open or closed, it is x' = a x - r x^2,
+# which in a time t takes x to x exp(a t)/(1 + r x g), where g = (exp(a t) - 1)/a. Meanwhile the integral of x
+# is log(1 + r x g)/r. A step lasts dt, and its yield is the catch per unit time.
+
+
+def _g(a: str, t: str) -> str:
+    """Written so that it keeps its digits as a passes through 0, at qE = r."""
+    return f"({t} if {a} == 0 else tanh({a}*{t}/2)*(exp({a}*{t}) + 1)/{a})"
+
+
+def _log1p(v: str) -> str:
+    """log(1 + v), with the rounding of the sum put back."""
+    return f"(log(1 + {v}) + ({v} - ((1 + {v}) - 1))/(1 + {v}))"
+
+
+_WHOLE_STEP = (
+    f"a = r - qE; v = r*{_g('a', 'dt')}*x; fished = x*exp(a*dt)/(1 + v); "
+    f"rested = x*exp(r*dt)/(1 + r*{_g('r', 'dt')}*x); "
+)
+# The flow may meet B, when g reaches u. It then goes on from B at the rate b, unless both sides push it back:
+# then it slides, with the part of the effort that takes just the growth.
+_SWITCHED_STEP = (
+    f"{_WHOLE_STEP}end = fished if x > B else rested; slides = a <= r*B and B < 1; "
+    "c = a if x > B else r; u = (B - x)/(x*(c - r*B)); "
+    f"t = dt - (u if c == 0 else {_log1p('c*u')}/c); b = a if B < 1 else r; w = r*B*{_g('b', 't')}; "
+)
+_MEETS = "(x > B and not end > B and 0 < B and a < r*B or not x > B and end > B and B < 1)"
+_FISHERY_STARTS = {"x": ("0.2013", "0.9013")}
+_FISHERY_DOMAIN = ("r > 0", "qE >= 0", "B >= 0", "dt > 0", "r*dt <= 300")
+
+FISHERIES = {
+    "on_off_hybrid": MapEntry(
+        "Logistic growth in continuous time, fished for the next dt if the stock is above B",
+        {"x": f"{_WHOLE_STEP}fished if x > B else rested"},
+        _FISHERY_STARTS,
+        _FISHERY_DOMAIN,
+        {"dt": 1},
+        extinction=True,
+        yield_formula=f"{_WHOLE_STEP}qE/(r*dt)*{_log1p('v')} if x > B else 0",
+    ),
+    "on_off_sliding": MapEntry(
+        "Logistic growth in continuous time, fished whenever the stock is above B, and seen every dt",
+        {"x": f"{_SWITCHED_STEP}(B if slides else B*exp(b*t)/(1 + w)) if {_MEETS} else end"},
+        _FISHERY_STARTS,
+        _FISHERY_DOMAIN,
+        {"dt": 1},
+        extinction=True,
+        yield_formula=(
+            f"{_SWITCHED_STEP}meets = {_MEETS}; z = r*x*u if meets else v; "
+            f"before = qE/r*{_log1p('z')} if x > B else 0; "
+            f"after = r*B*(1 - B)*t if slides else qE/r*{_log1p('w')} if B < 1 else 0; "
+            "(before + after if meets else before)/dt"
+        ),
+    ),
+}
+
 MAPS = {
     "logistic": MapEntry(
         "The logistic map", {"x": "r*x*(1 - x)"}, {"x": ("0.2",)}, ("r >= 0",), extinction=True
@@ -158,4 +214,5 @@ MAPS = {
         {"x": "mod(x + omega - K/(2*pi)*sin(2*pi*x), 1)"},
         {"x": ("0.1371", "0.8713")},
     ),
+    **FISHERIES,
 }
