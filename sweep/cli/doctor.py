@@ -11,6 +11,7 @@ from __future__ import annotations
 import argparse
 import platform
 import time
+from functools import partial
 from typing import TYPE_CHECKING
 
 from sweep.errors import JobError, RunError
@@ -39,8 +40,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from importlib.metadata import version
 
     from sweep import backends
-    from sweep.cli.reports import line
+    from sweep.cli import reports
 
+    line = partial(reports.line, width=13)
     line("sweep", f"{__version__} on Python {platform.python_version()}, {platform.platform()}")
     line("packages", ", ".join(f"{name} {version(name)}" for name in ("numpy", "xarray", "zarr", "dask")))
     for label, text in backends.report().items():

@@ -13,8 +13,8 @@ from sweep.store.tiling import Tile
 LISTED = 8
 
 
-def line(label: str, text: object) -> None:
-    print(f"{label:<9} {text}")
+def line(label: str, text: object, width: int = 9) -> None:
+    print(f"{label:<{width}} {text}")
 
 
 def some(items: Sequence[str], total: int) -> None:
@@ -34,7 +34,7 @@ def place(store: Store, tile: Tile) -> str:
 
 
 def grid(job: Job) -> None:
-    dimensions = " x ".join(f"{name} {size:,}" for name, size in job.sizes.items())
+    dimensions = " × ".join(f"{name} {size:,}" for name, size in job.sizes.items())
     line("job", job.title or job.model.name)
     line("orbits", f"{job.orbits:,} ({dimensions or 'one cell'})")
 
@@ -66,7 +66,7 @@ def estimate(job: Job, out: str, backend: str) -> None:
     grid(job)
     line("back end", found.hardware)
     line("time", f"about {duration(found.seconds)} here, going by a sample of {found.sampled:,} orbits")
-    line("disk", f"about {size(found.bytes)} in {found.files:,} files ({found.tiles:,} tiles)")
+    line("disk", f"about {size(found.bytes)} in {found.files:,} files, for {found.tiles:,} tile(s)")
     line("store", f"{out}, not written: this is a dry run")
 
 
@@ -78,7 +78,7 @@ def percent(share: float) -> str:
 
 
 def size(count: float) -> str:
-    for unit, length in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+    for unit, length in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
         if count >= length:
             return f"{count / length:,.1f} {unit}"
-    return f"{count / 1e3:.1f} kB"
+    return f"{count:.0f} bytes"

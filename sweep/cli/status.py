@@ -47,7 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
     reports.regimes(store)
     if pending:
         time_left = f", about {duration(left / so_far.orbits_per_second)} at that rate" if so_far else ""
-        reports.line("missing", f"{len(pending):,} tiles, {left:,} orbits{time_left}")
+        reports.line("missing", f"{len(pending):,} tile(s), {left:,} orbits{time_left}")
         reports.some([reports.place(store, tile) for tile in sorted(pending)[: reports.LISTED]], len(pending))
         if arguments.parts:
             reports.line("parts", f"{_unfinished(store, pending, arguments.parts)} are unfinished")

@@ -114,7 +114,10 @@ def _store(location: str, fingerprint: str) -> Store:
 
 
 def _into_store(location: str, fingerprint: str, tiles: Sequence[Tile], backend: str) -> tuple[()]:
-    compute_batch(_store(location, fingerprint), tiles, _device(backend))
+    store = _store(location, fingerprint)
+    # Dask runs a finished task again if its worker dies before the client has heard of it.
+    if left := [tile for tile in tiles if not store.is_done(tile)]:
+        compute_batch(store, left, _device(backend))
     return ()
 
 

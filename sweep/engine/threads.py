@@ -33,7 +33,7 @@ class Threads:
     @property
     def description(self) -> str:
         kinds = Counter(device.description for device in self.devices)
-        return f"{self.devices[0].backend} ({', '.join(f'{n} x {kind}' for kind, n in kinds.items())})"
+        return f"{self.devices[0].backend} ({', '.join(f'{n} × {kind}' for kind, n in kinds.items())})"
 
     def prepare(self, job: Job) -> None:
         for device in self.devices:

@@ -1,11 +1,11 @@
 """The names and bytes of Zarr chunks.
 
-Going through zarr-python costs several times the compression, and holds the GIL, so chunks are made here.
+Going through zarr-python costs several times the compression, so chunks are made here.
 """
 
 import math
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import google_crc32c
@@ -46,24 +46,11 @@ def array_metadata(
 
 def encode(values: Array, chunk_shape: tuple[int, ...]) -> bytes:
     """A chunk that holds `values` in its first corner."""
-    values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
-    bits = values.reshape(-1).view(f"u{values.itemsize}")
-    if bits[0] == bits[-1] and bits.min() == bits.max():  # as in most tiles of some variables
-        return _uniform(bits[:1].tobytes(), values.dtype, math.prod(chunk_shape))
     if values.size < math.prod(chunk_shape):
         whole = np.zeros(chunk_shape, values.dtype)
         whole[tuple(map(slice, values.shape))] = values
         values = whole
-    return _compressed(values)
-
-
-@lru_cache(maxsize=64)
-def _uniform(value: bytes, dtype: np.dtype[Any], count: int) -> bytes:
-    return _compressed(np.frombuffer(value * count, dtype))
-
-
-def _compressed(values: Array) -> bytes:
-    body: bytes = _codec(values.dtype).encode(values)
+    body: bytes = _codec(values.dtype).encode(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
     return body + _checksum(body)
 
 

@@ -125,6 +125,17 @@ def _move_unless_there(draft: str, path: str) -> None:
     Path(draft).unlink(missing_ok=True)
 
 
+@contextmanager
+def _as_os_errors() -> Iterator[None]:
+    """Each remote file system has exceptions of its own, as for missing credentials or being read-only."""
+    try:
+        yield
+    except OSError:
+        raise
+    except Exception as error:
+        raise OSError(" ".join(f"{type(error).__name__} {error}".split())) from error
+
+
 class RemoteFiles(Files):
     def __init__(self, url: str) -> None:
         import fsspec
@@ -138,12 +149,14 @@ class RemoteFiles(Files):
     def _path(self, key: str) -> str:
         return f"{self.root.rstrip('/')}/{key}".rstrip("/")
 
+    @_as_os_errors()
     def read(self, key: str) -> bytes | None:
         try:
             return bytes(self.system.cat_file(self._path(key)))
         except (FileNotFoundError, NotADirectoryError):
             return None
 
+    @_as_os_errors()
     def write(self, key: str, content: bytes, exclusive: bool = False) -> None:
         path = self._path(key)
         options = {"mode": "create"} if exclusive else {}
@@ -153,6 +166,7 @@ class RemoteFiles(Files):
             self.system.makedirs(path.rpartition("/")[0], exist_ok=True)
             self.system.pipe_file(path, content, **options)
 
+    @_as_os_errors()
     def names(self, folder: str = "") -> set[str]:
         self.system.invalidate_cache()  # other processes write here too
         try:
@@ -161,6 +175,7 @@ class RemoteFiles(Files):
             return set()
         return {path.rstrip("/").rpartition("/")[2] for path in paths}
 
+    @_as_os_errors()
     def remove(self, key: str) -> None:
         # File by file, because `rm` would read brackets and stars in the path as a pattern.
         for path in self.system.find(self._path(key)):

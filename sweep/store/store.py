@@ -154,6 +154,9 @@ class Store:
             if chunks.name_of((*tile, 0)) not in marks or chunks.name_of(tile) not in whole
         ]
 
+    def is_done(self, tile: Tile) -> bool:
+        return all(self.files.read(self.key(name, tile)) is not None for name in reversed(self.arrays))
+
     def tidy(self) -> None:
         """Delete the drafts that killed writers left."""
         for folder in ["", *self.nodes]:

@@ -79,6 +79,7 @@ def test_only_the_part_that_completes_the_store_draws(command, tmp_path):
 
 
 def test_eight_parts_that_start_at_once_give_the_clean_result(tmp_path):
+    clean(LARGE)  # or else each part would compile the kernel
     words, gate = ["run", job_file(tmp_path, LARGE), "-o", tmp_path / "out.zarr"], PROCESSES.Barrier(8)
     parts = [launch(tmp_path / "log", *words, "--part", f"{part}/8", gate=gate) for part in range(8)]
     for process in parts:

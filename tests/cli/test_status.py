@@ -10,7 +10,7 @@ def test_status_follows_a_store_to_its_end(command):
     for fact in (
         "2 of 6 tiles",
         "orbits/s",
-        f"4 tiles, {pending:,} orbits",
+        f"4 tile(s), {pending:,} orbits",
         "T 0.005 to",
         "0,2-3,5 are unfinished",
     ):

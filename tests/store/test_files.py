@@ -3,6 +3,7 @@ import uuid
 
 import pytest
 
+import sweep
 from sweep import JobError
 from sweep.store.files import RemoteFiles, files_at
 
@@ -46,6 +47,15 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(TypeError):
         files.write("a", None)
     assert (files.read("a"), files.names()) == (b"old", {"a"})
+
+
+def test_a_remote_systems_own_errors_become_one_line(monkeypatch):
+    def refuse(*_, **__):
+        raise LookupError("no credentials\nfound")
+
+    monkeypatch.setattr("fsspec.implementations.memory.MemoryFileSystem.ls", refuse)
+    with pytest.raises(JobError, match="cannot be a store: LookupError no credentials found"):
+        sweep.open("memory://out.zarr")
 
 
 @pytest.mark.parametrize("location", ["", 3, "a\0b", "nosuchprotocol://a"])
