@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.continuation import SAG, Arc, follow
+from sweep.bifurcation.crises import ends_attractor
 from sweep.bifurcation.events import Collision, Crisis, Event
 from sweep.bifurcation.newton import System
 from sweep.bifurcation.piecewise import Branch, PiecewiseMap
 from sweep.bifurcation.plane import Plane
-from sweep.bifurcation.program import stacked
 from sweep.bifurcation.seeds import Survey, seeds_from
 from sweep.job import Job
 
@@ -41,8 +41,11 @@ class Curve:
     def _cycles(self) -> Floats:
         return _sorted_cycles(self.system, self.points)
 
-    def covers(self, system: System, word: str, points: Floats) -> Array:
-        """Which points of an event of the same kind and period are points of this curve."""
+    def covers(self, system: System, word: str | None, points: Floats) -> Array:
+        """Which points of an event of the same kind and period are points of this curve.
+
+        They must lie on it, and have its cycle or its word. The word unites the two of a symmetric pair.
+        """
         # Near a cusp the nearest corners may all belong to the curve's other arm.
         nearest = self._tree.query(points[:2].T, k=8)[1].T
         first = np.clip(np.vstack([nearest - 1, nearest]), 0, self.points.shape[1] - 2)
@@ -55,9 +58,13 @@ class Curve:
         return np.asarray(close.any(axis=0))
 
 
+def arclength(points: Floats) -> Floats:
+    """The distance to each point of a curve, along it and in the plane."""
+    return np.asarray(np.r_[0, np.cumsum(np.hypot(*np.diff(points[:2])))])
+
+
 def _sorted_cycles(system: System, points: Floats) -> Floats:
-    states = stacked(system.event.path(system.plane, points).states[1:], points[0])
-    return np.sort(system.plane.coordinate(states), axis=0)
+    return np.sort(system.event.visited(system.plane, points), axis=0)
 
 
 def find_curves(job: Job, piecewise: PiecewiseMap, plane: Plane, max_period: int) -> list[Curve]:
@@ -108,12 +115,15 @@ class _Atlas:
 
     def extend(self, survey: Survey) -> list[Curve]:
         """Trace the curves that a survey leads to, and return those that are new."""
-        new = []
-        for event, guesses in survey.guesses(self.plane):
-            system = System(event, self.plane)
-            if (seeds := seeds_from(system, guesses)).size:
-                new += self.trace(system, seeds)
-        return new
+        systems = ((System(event, self.plane), guesses) for event, guesses in survey.guesses(self.plane))
+        seeded = [
+            (system, seeds) for system, guesses in systems if (seeds := seeds_from(system, guesses)).size
+        ]
+        groups = [group for group in seeded if not group[0].event.needs_attractor]
+        doubtful = [group for group in seeded if group[0].event.needs_attractor]
+        for (system, seeds), ends in zip(doubtful, ends_attractor(doubtful, self.map), strict=True):
+            groups.append((system, seeds[:, ends]))
+        return [curve for group in groups for curve in self.trace(*group)]
 
     def trace(self, system: System, seeds: Floats) -> list[Curve]:
         event, word = system.event, self.map.word(system.event.cycle)
@@ -127,7 +137,7 @@ class _Atlas:
                 whole = Curve(system, arc.points, arc.finished, word, self.beyond(event, seed))
                 if arc.points.shape[1] > 1:
                     seeds = seeds[:, ~whole.covers(system, word, seeds)]
-                    known += [replace(whole, points=part) for part in _new_parts(known, system, word, arc)]
+                    known += [replace(whole, points=part) for part in _new_parts(known, system, arc)]
         return known[count:]
 
     def is_real(self, event: Event, point: Floats) -> bool:
@@ -144,12 +154,12 @@ class _Atlas:
             return None
         path = event.path(self.plane, point)
         x = path.states[event.phase]
-        outward = -np.sign(event.wall.program(x, path.parameters)[2])
+        outward = -np.sign(event.wall.measure(x, path.parameters, self.plane.unit)[1])
         outside = x + 1e-8 * outward * (abs(x) + self.plane.unit)
         return self.map.itinerary(self.map.locate(np.array([outside]), path.parameters))[0]
 
 
-def _covered(curves: list[Curve], system: System, word: str, points: Floats) -> Array:
+def _covered(curves: list[Curve], system: System, word: str | None, points: Floats) -> Array:
     covered = np.zeros(points.shape[1], bool)
     for curve in curves:
         if covered.all():
@@ -158,10 +168,10 @@ def _covered(curves: list[Curve], system: System, word: str, points: Floats) -> 
     return covered
 
 
-def _new_parts(known: list[Curve], system: System, word: str, arc: Arc) -> list[Floats]:
+def _new_parts(known: list[Curve], system: System, arc: Arc) -> list[Floats]:
     """The stretches of an arc that no known curve runs along. To cross or touch one is not to run along it."""
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(arc.points[:2])))]
-    changes = np.diff(_covered(known, system, word, arc.points), prepend=False, append=False)
+    along = arclength(arc.points)
+    changes = np.diff(_covered(known, system, None, arc.points), prepend=False, append=False)
     first, last = np.flatnonzero(changes).reshape(-1, 2).T - [[0], [1]]
     shared = along[last] - along[first] > min(0.02, along[-1] / 2)
     starts, stops = np.r_[0, last[shared]], np.r_[first[shared], len(along) - 1]

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.newton import System
+from sweep.bifurcation.laps import proper_divisors
+from sweep.bifurcation.newton import IMAGINARY_STEP, System
 
 ON_WALL = 1e-11  # a margin may be this far below 0
 CLOSED = 1e-7  # a gap this narrow has closed
@@ -16,7 +17,8 @@ SPACING = 1 / 256  # the longest chord
 
 _LONGEST_STEP, _CAUTIOUS_STEP, _SHORTEST_STEP = 0.05, 1e-3, 1e-7
 _LEAST_COSINE = 0.97  # of the angle between the tangents at the two ends of a step
-_MAX_STEPS = 4000
+_STRAY = 0.15  # the most that a step may miss its prediction by, as a share of its length
+_MAX_STEPS = 2000
 _NEARLY_ENDED = 1e-2
 
 
@@ -39,10 +41,11 @@ def admitted(system: System, points: Floats, sides: Floats | None = None) -> Arr
 def follow(system: System, seed: Floats) -> Arc:
     """The whole curve through an admitted, regular point."""
     walk = _Walk(system, seed)
-    ahead, closed = walk.half(1)
+    start = _Corner.at(system, seed, np.ones_like(seed))
+    ahead, closed = walk.half(start)
     if closed:
         return ahead
-    behind, _ = walk.half(-1)
+    behind, _ = walk.half(_Corner.at(system, seed, -start.tangent))
     return Arc(np.hstack([behind.points[:, :0:-1], ahead.points]), ahead.finished and behind.finished)
 
 
@@ -56,70 +59,90 @@ def last_where(system: System, holds: Callable[[Floats], Array], inside: Floats,
     return np.column_stack([inside, outside])
 
 
+@dataclass(frozen=True)
+class _Corner:
+    """A point of the curve, and what a step from it needs."""
+
+    point: Floats
+    jacobian: Floats
+    tangent: Floats
+    orientation: float  # the same all along a curve, and opposite on its nearest neighbours
+    cycle: Floats
+    drift: Floats  # of the cycle's points, along the tangent
+
+    @classmethod
+    def at(cls, system: System, point: Floats, heading: Floats) -> "_Corner":
+        jacobian = system.linearised(point[:, None])[1][0]
+        rows = jacobian / np.linalg.norm(jacobian, axis=1, keepdims=True)
+        tangent = np.linalg.svd(rows)[2][-1] if np.isfinite(rows).all() else 0 * point
+        tangent *= np.copysign(1, tangent @ heading)
+        orientation = np.sign(np.linalg.det(np.vstack([rows, tangent])))
+        cycle = system.event.visited(system.plane, point + 1j * IMAGINARY_STEP * tangent)
+        return cls(point, jacobian, tangent, orientation, cycle.real, cycle.imag / IMAGINARY_STEP)
+
+
 class _Walk:
     def __init__(self, system: System, seed: Floats) -> None:
         self.system, self.seed = system, seed
+        self.divisors = proper_divisors(len(system.event.cycle))
         self.margins, self.gaps = system.event.limits(system.plane, seed)
 
     def admits(self, points: Floats) -> Array:
         return admitted(self.system, points, np.sign(self.gaps))
 
-    def half(self, direction: int) -> tuple[Arc, bool]:
+    def half(self, start: _Corner) -> tuple[Arc, bool]:
         """The curve on one side of the seed, and whether it came back to the seed."""
-        corners, tangents = self.march(direction)
-        points = self.filled_in(corners, tangents)
+        corners = self.march(start)
+        points = self.filled_in([corner.point for corner in corners], [corner.tangent for corner in corners])
         inside = np.r_[True, self.admits(points[:, 1:])]
         if inside.all():
-            closed = len(corners) > 1 and corners[-1] is self.seed
+            closed = len(corners) > 1 and corners[-1] is start
             return Arc(points, closed or self.is_nearly_over(points[:, -1])), closed
         count = int(np.argmin(inside))
         end = last_where(self.system, self.admits, points[:, count - 1], points[:, count])[:, 0]
         return Arc(np.column_stack([points[:, :count], end]), finished=True), False
 
-    def march(self, direction: int) -> tuple[list[Floats], list[Floats]]:
+    def march(self, start: _Corner) -> list[_Corner]:
         """Long steps, until one lands beyond the end or on the seed, or none succeeds."""
-        jacobian, tangent = self.frame(self.seed)
-        corners, tangents = [self.seed], [direction * tangent]
-        length = _LONGEST_STEP / 4
-        for _ in range(_MAX_STEPS):
-            if (step := self.step(corners[-1], tangents[-1], jacobian, length)) is None:
-                length /= 3
-                if length < _SHORTEST_STEP:
-                    break
+        corners, length, grows = [start], _LONGEST_STEP / 4, True
+        while len(corners) < _MAX_STEPS and length > _SHORTEST_STEP:
+            last = corners[-1]
+            if (new := self.step(last, length)) is None:
+                length, grows = length / 3, False
                 continue
-            point, jacobian, tangent = step
-            if len(corners) > 2 and _passes(corners[-1], point, self.seed) and tangent @ tangents[0] > 0:
-                return [*corners, self.seed], [*tangents, tangents[0]]
-            is_straight = tangent @ tangents[-1] > 1 - (1 - _LEAST_COSINE) / 6
-            corners.append(point)
-            tangents.append(tangent)
-            if not self.admits(point):
+            if (
+                len(corners) > 2
+                and _passes(last.point, new.point, start.point)
+                and new.tangent @ start.tangent > 0
+            ):
+                return [*corners, start]
+            corners.append(new)
+            if not self.admits(new.point):
                 break
-            length = min(2 * length, _LONGEST_STEP) if is_straight else length
-        return corners, tangents
+            if grows and new.tangent @ last.tangent > 1 - (1 - _LEAST_COSINE) / 6:
+                length = min(2 * length, _LONGEST_STEP)
+            grows = True
+        return corners
 
-    def step(
-        self, start: Floats, heading: Floats, jacobian: Floats, length: float
-    ) -> tuple[Floats, Floats, Floats] | None:
-        """The next point with its Jacobian and tangent, unless the step may have left the curve."""
-        guess = start + length * heading
-        point = self.system.correct(guess, heading, jacobian)
-        if point is None or np.linalg.norm(point - guess) > 0.15 * length:
+    def step(self, last: _Corner, length: float) -> _Corner | None:
+        """The next corner, unless the step may have landed on another curve."""
+        guess = last.point + length * last.tangent
+        point = self.system.correct(guess, last.tangent, last.jacobian)
+        if point is None or np.linalg.norm(point - guess) > _STRAY * length:
             return None
-        # Where a gap closes, the curve crosses one of lower period, which solves the same equations.
-        if length > _CAUTIOUS_STEP and len(self.gaps):
-            gaps = self.system.event.limits(self.system.plane, point)[1]
-            if (abs(gaps) < CLOSED).any():
-                return None
-        jacobian, tangent = self.frame(point)
-        cosine = tangent @ heading
-        return (point, jacobian, np.sign(cosine) * tangent) if abs(cosine) > _LEAST_COSINE else None
-
-    def frame(self, point: Floats) -> tuple[Floats, Floats]:
-        """The Jacobian and a unit tangent."""
-        jacobian = self.system.linearised(point[:, None])[1][0]
-        rows = jacobian / np.linalg.norm(jacobian, axis=1, keepdims=True)
-        return jacobian, np.linalg.svd(rows)[2][-1] if np.isfinite(rows).all() else 0 * point
+        new = _Corner.at(self.system, point, last.tangent)
+        # Two unstable cycles can be very close at one point, but not at all of them.
+        surprise = abs(new.cycle - last.cycle - length * last.drift).max()
+        if (
+            surprise > _STRAY * length * max(1, *abs(last.drift))
+            or not new.tangent @ last.tangent > _LEAST_COSINE
+        ):
+            return None
+        # Only a short step may pass where two curves cross. They do where a cycle shrinks to a lower period.
+        has_shrunk = any(abs(new.cycle[shift - 1] - new.cycle[-1]) < CLOSED for shift in self.divisors)
+        return (
+            None if length > _CAUTIOUS_STEP and (has_shrunk or new.orientation != last.orientation) else new
+        )
 
     def filled_in(self, corners: list[Floats], tangents: list[Floats]) -> Floats:
         """The corners, with enough points of the curve between them."""

@@ -47,7 +47,7 @@ def _nearest_border(cells: Cells, cell: Array, x: Floats, branch: Array) -> Arra
         on = branch == number
         parameters, unit = cells.at(cell[on]), cells.scale.min()
         if borders := cells.map.branches[number].borders:
-            clearances = stacked([wall.clearance(x[on], parameters, unit) for wall in borders], x[on])
+            clearances = stacked([wall.measure(x[on], parameters, unit)[0] for wall in borders], x[on])
             nearest[on] = np.nan_to_num(abs(clearances), nan=np.inf).argmin(axis=0)
     return nearest
 

@@ -18,6 +18,7 @@ from sweep.bifurcation.plane import Plane
 from sweep.bifurcation.program import Parameters, stacked
 
 KINDS = ("fold", "flip", "border_collision", "crisis")
+ALL_CRISES_UP_TO = 2  # in a chaotic plane, critical orbits land on longer cycles along thousands of curves
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Path:
 
     def clearances(self, plane: Plane, *, borders_only: bool = False) -> list[Any]:
         return [
-            wall.clearance(x, self.parameters, plane.unit)
+            wall.measure(x, self.parameters, plane.unit)[0]
             for branch, x in zip(self.branches, self.states, strict=False)
             for wall in (branch.borders if borders_only else branch.walls)
         ]
@@ -61,9 +62,18 @@ class Event(ABC):
     cycle: tuple[Branch, ...]
     at_origin: bool  # the cycle is the fixed point 0; held there exactly, it cannot slip onto another one
 
+    @property
+    def needs_attractor(self) -> bool:
+        """Whether its curves are listed only if an attractor is involved somewhere on them."""
+        return False
+
     def path(self, plane: Plane, point: Any) -> Path:
         x = 0 * point[2] if self.at_origin else plane.state(point[2])
         return Path.of(self.cycle, x, plane.parameters(point))
+
+    def visited(self, plane: Plane, point: Any) -> Array:
+        """The coordinates of the cycle's points."""
+        return np.asarray(plane.coordinate(stacked(self.path(plane, point).states[1:], point[0])))
 
     def residuals(self, plane: Plane, point: Any) -> Array:
         """What is 0 on the curve."""
@@ -143,7 +153,7 @@ class Collision(Event):
     wall: Wall
 
     def _equations(self, plane: Plane, point: Any, path: Path) -> list[Any]:
-        contact = _contact(self.wall, path.states[self.phase], path.parameters, plane)
+        contact, _ = self.wall.measure(path.states[self.phase], path.parameters, plane.unit)
         return [self._closure(plane, point, path), contact]
 
 
@@ -156,14 +166,17 @@ class Crisis(Event):
     approach: tuple[Branch, ...]
     wall: Wall | None  # the border that the critical point lies on; none at a smooth turning point
 
+    @property
+    def needs_attractor(self) -> bool:
+        return len(self.cycle) > ALL_CRISES_UP_TO
+
     def critical_path(self, plane: Plane, point: Any) -> Path:
         return Path.of(self.approach, plane.state(point[3]), plane.parameters(point))
 
     def _equations(self, plane: Plane, point: Any, path: Path) -> list[Any]:
         orbit = Path.of(self.approach, plane.state(point[3]), path.parameters)
-        critical = (
-            _contact(self.wall, orbit.states[0], path.parameters, plane) if self.wall else orbit.slopes[0]
-        )
+        x = orbit.states[0]
+        critical = self.wall.measure(x, path.parameters, plane.unit)[0] if self.wall else orbit.slopes[0]
         miss = plane.coordinate(orbit.states[-1]) - plane.coordinate(path.states[self.phase])
         return [self._closure(plane, point, path), critical, miss]
 
@@ -175,11 +188,6 @@ class Crisis(Event):
         if not self.at_origin:
             margins.append(abs(path.multiplier) - 1)
             gaps += path.clearances(plane, borders_only=True)
+        if self.wall:  # where two borders merge, the curve would run back along itself
+            gaps.append(self.wall.measure(orbit.states[0], path.parameters, plane.unit)[1])
         return margins, gaps
-
-
-def _contact(wall: Wall, x: Any, parameters: Parameters, plane: Plane) -> Any:
-    """The wall's clearance, scaled by real numbers only so that it can be differentiated."""
-    lesser, greater, slope = wall.program(x, parameters)
-    size = abs(lesser) + abs(greater) + abs(slope) * (abs(x) + plane.unit)
-    return (greater - lesser) / size

@@ -11,7 +11,7 @@ from sweep.bifurcation.plane import Plane
 
 SETTLED = 1e-10  # a correction this small leaves a point as exact as rounding allows
 SOLVED = 1e-13  # residuals this small do too, where the equations are nearly singular
-_IMAGINARY_STEP = 1e-30
+IMAGINARY_STEP = 1e-30
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class System:
 
     def linearised(self, points: Floats) -> tuple[Floats, Floats]:
         """The residuals (point, equation) and Jacobians (point, equation, coordinate), by complex steps."""
-        steps = 1j * _IMAGINARY_STEP * np.eye(len(points))
+        steps = 1j * IMAGINARY_STEP * np.eye(len(points))
         residuals = self.event.residuals(self.plane, points[:, :, None] + steps[:, None, :]).swapaxes(0, 1)
-        return residuals.real[..., 0], residuals.imag / _IMAGINARY_STEP
+        return residuals.real[..., 0], residuals.imag / IMAGINARY_STEP
 
     def project(self, points: Floats, reach: float = np.inf) -> tuple[Floats, Array, Array]:
         """Newton's method on many points at once, each by the shortest step.
@@ -37,6 +37,8 @@ class System:
         converged, solved = np.zeros((2, points.shape[1]), bool)
         live = np.arange(points.shape[1])
         for _ in range(12):
+            if not len(live):
+                break
             residuals, jacobians = self.linearised(points[:, live])
             steps = shortest_steps(jacobians, residuals)
             length = np.linalg.norm(steps, axis=0)
@@ -44,8 +46,6 @@ class System:
             solved[live] = converged[live] | (abs(residuals).max(axis=1) < SOLVED)
             points[:, live] -= np.where(converged[live] | ~solved[live], steps, 0)
             live = live[~solved[live] & (np.hypot(*steps[:2]) < reach) & (length < 1)]
-            if not len(live):
-                break
         return points, converged, solved
 
     def correct(self, guess: Floats, normal: Floats, jacobian: Floats) -> Floats | None:

@@ -7,31 +7,29 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.atlas import Curve
+from sweep.bifurcation.atlas import Curve, arclength
 from sweep.bifurcation.continuation import SPACING, last_where
+from sweep.bifurcation.crises import ends_attractor
 from sweep.bifurcation.events import Collision, Crisis, Path
 from sweep.bifurcation.laps import NEUTRAL
-from sweep.bifurcation.newton import shortest_steps
 from sweep.bifurcation.piecewise import PiecewiseMap
-from sweep.bifurcation.plane import Plane
 from sweep.bifurcation.program import stacked
-
-_ASIDE = 1e-6  # how far from a crisis curve its two sides are tried
-_TRANSIENT, _WATCHED = 1024, 3072
-_TOUCHES, _AVOIDS = 0.01, 0.03  # distances from the unstable cycle, as shares of the attractor's width
 
 
 def marked(curves: Sequence[Curve], piecewise: PiecewiseMap) -> list[tuple[Curve, Array]]:
-    """Each curve, with a flag for each of its points."""
+    """Each curve that is worth listing, with a flag for each of its points."""
     crises = [curve for curve in curves if isinstance(curve.system.event, Crisis)]
-    destroys = dict(zip(crises, _destroy_attractors(crises, piecewise), strict=True))
-    result = []
+    result = [
+        (curve, flags)
+        for curve, flags in zip(crises, _crisis_flags(crises, piecewise), strict=True)
+        if flags.any() or not curve.system.event.needs_attractor
+    ]
     for curve in curves:
         if isinstance(curve.system.event, Collision):
             result.append(_marked_collision(curve, curve.system.event, piecewise))
-        else:
+        elif not isinstance(curve.system.event, Crisis):
             # With one variable, a multiplier that passes 1 or -1 is that of an attractor on one side.
-            result.append((curve, destroys.get(curve, np.ones(curve.points.shape[1], bool))))
+            result.append((curve, np.ones(curve.points.shape[1], bool)))
     return result
 
 
@@ -56,7 +54,7 @@ def _marked_collision(curve: Curve, event: Collision, piecewise: PiecewiseMap) -
             return np.asarray(abs(a) < NEUTRAL)
         # Near a kink the iterate is a skew tent, which can have a chaotic attractor and no stable cycle.
         holds_its_peak = (a * b < 0) & (1 / abs(a) + 1 / abs(b) > 1)
-        return np.asarray((np.minimum(abs(a), abs(b)) < NEUTRAL) | holds_its_peak)
+        return np.asarray((np.fmin(abs(a), abs(b)) < NEUTRAL) | holds_its_peak)
 
     points, flags = curve.points, attracts(curve.points)
     flags[[0, -1]] = flags[[1, -2]]  # a multiplier is often exactly 1 or -1 at an end
@@ -69,61 +67,14 @@ def _marked_collision(curve: Curve, event: Collision, piecewise: PiecewiseMap) -
     return replace(curve, points=points, word=word), flags
 
 
-def _destroy_attractors(crises: Sequence[Curve], piecewise: PiecewiseMap) -> list[Array]:
-    """For each point of each crisis curve, whether an attractor ends there. All orbits run in one batch."""
-    if not crises:
-        return []
-    samples, stretches = zip(*map(_samples, crises), strict=True)
-    trials = [_trials(curve, curve.points[:, sample]) for curve, sample in zip(crises, samples, strict=True)]
-    table = np.concatenate(trials, axis=-1)
-    possible = np.isfinite(table).all(axis=(0, 1))
-    ends = np.zeros(len(possible), bool)
-    ends[possible] = _attractor_ends(table[..., possible], crises[0].system.plane, piecewise)
-    by_curve = np.split(ends, np.cumsum([len(sample) for sample in samples])[:-1])
-    return [
-        median_filter(flags, 5, mode="mirror")[stretch]
-        for flags, stretch in zip(by_curve, stretches, strict=True)
-    ]
-
-
-def _samples(curve: Curve) -> tuple[Array, Array]:
-    """The middle point of each short stretch of a curve, and the stretch that each point is in."""
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(curve.points[:2])))]
-    _, first, stretch, counts = np.unique(along // SPACING, True, True, True)
-    return first + counts // 2, stretch
-
-
-def _trials(curve: Curve, points: Floats) -> Floats:
-    """(share, share, critical orbit's landing, cycle's point) by (side, sample); NaN where no crisis can be."""
-    event, plane = curve.system.event, curve.system.plane
-    assert isinstance(event, Crisis)
-    residuals, jacobians = curve.system.linearised(points)
-    across = shortest_steps(jacobians, np.zeros_like(residuals) + [0, 0, 1])
-    sides = (
-        points[:, None] + np.array([[_ASIDE], [-_ASIDE]]) * (across / np.linalg.norm(across, axis=0))[:, None]
-    )
-    cycle = event.path(plane, sides)
-    landing = event.critical_path(plane, sides).states[-1]
-    # A cycle with a negative multiplier has the attractor on both of its sides, so it cannot bound a basin.
-    target = np.where(cycle.multiplier > 1, cycle.states[event.phase], np.nan)
-    return stacked([*sides[:2], landing, target], sides[0])
-
-
-def _attractor_ends(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
-    """Whether the critical orbit keeps returning to the cycle on one side of the curve, and not on the other."""
-    parameters, x, target = plane.parameters(trials), trials[2], trials[3]
-    for _ in range(_TRANSIENT):
-        (x,) = piecewise.step(x, parameters)
-    above, below, least, most = np.full((4, *target.shape), np.inf) * np.array([1, 1, 1, -1])[:, None, None]
-    for _ in range(_WATCHED):
-        (x,) = piecewise.step(x, parameters)
-        least, most = np.minimum(least, x), np.maximum(most, x)
-        np.minimum(above, x - target, out=above, where=x > target)
-        np.minimum(below, target - x, out=below, where=x < target)
-    # The first side's orbit landed above the cycle, and the second's below.
-    width = np.where(
-        (most - least > 1e-4 * abs(target)) & (most - least > _ASIDE * plane.unit), most - least, 0
-    )
-    from_above = (above[0] < _TOUCHES * width[0]) & (above[1] > _AVOIDS * width[0])
-    from_below = (below[1] < _TOUCHES * width[1]) & (below[0] > _AVOIDS * width[1])
-    return np.asarray(from_above | from_below)
+def _crisis_flags(crises: Sequence[Curve], piecewise: PiecewiseMap) -> list[Array]:
+    """The verdict of the middle of each short stretch, by the majority of five stretches in a row."""
+    groups, stretches = [], []
+    for curve in crises:
+        _, first, stretch, counts = np.unique(
+            arclength(curve.points) // SPACING, return_index=True, return_inverse=True, return_counts=True
+        )
+        groups.append((curve.system, curve.points[:, first + counts // 2]))
+        stretches.append(stretch)
+    verdicts = ends_attractor(groups, piecewise)
+    return [median_filter(flags, 5, mode="mirror")[at] for flags, at in zip(verdicts, stretches, strict=True)]

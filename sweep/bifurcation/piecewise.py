@@ -34,19 +34,22 @@ _WITH_TIES = {
 
 @dataclass(frozen=True, eq=False)
 class Wall:
-    """One condition of a branch: a lesser side must stay below a greater one."""
+    """One condition of a branch: a sum that may not turn negative."""
 
     switch: Expr  # the comparison or `floor` that it comes from
-    closed: bool  # whether the branch still applies when the sides are equal
+    closed: bool  # whether the branch still applies when the sum is 0
     is_border: bool  # whether it depends on the state
-    program: Program  # the two sides, and the slope of their difference
+    program: Program  # the sum, its slope, and its terms
 
-    def clearance(self, x: Any, parameters: Parameters, unit: float) -> Any:
-        """How far inside x is, relative to the size of the terms; `unit` is a small but typical state."""
-        lesser, greater, slope = self.program(x, parameters)
-        reach = abs(slope) * (abs(x) + unit)
-        size = abs(lesser) + abs(greater) + np.where(np.isfinite(reach), reach, 0)
-        return (greater - lesser) / (size + np.finfo(float).tiny)
+    def measure(self, x: Any, parameters: Parameters, unit: float) -> tuple[Any, Any]:
+        """The clearance at x, and its change over a typical distance, both relative to the size of the terms.
+
+        `unit` is a small but typical state. The size is real, so a complex step passes through it.
+        """
+        clearance, slope, *terms = self.program(x, parameters)
+        rise = slope * (abs(x) + unit)
+        size = sum(map(abs, terms), np.where(np.isfinite(rise), abs(rise), 0)) + 1e-300
+        return clearance / size, rise / size
 
 
 class Branch:
@@ -88,9 +91,11 @@ class Branch:
             conditions = [(sides[1], sides[0], switch.op == "lt")]
         walls = []
         for lesser, greater, closed in conditions:
-            slope = derivative(greater - lesser, self._variable)
-            program = Program([lesser, greater, slope], self._variable)
-            walls.append(Wall(switch, closed, self._model.depends_on_state(greater - lesser), program))
+            clearance = greater - lesser
+            program = Program(
+                [clearance, derivative(clearance, self._variable), *_terms(clearance)], self._variable
+            )
+            walls.append(Wall(switch, closed, self._model.depends_on_state(clearance), program))
         return walls
 
     def _decided(self, root: Expr) -> Expr:
@@ -98,6 +103,14 @@ class Branch:
         for old in ex.walk([root]):
             new[old] = self._outcomes.get(old) or _folded(old, [new[arg] for arg in old.args])
         return new[root]
+
+
+def _terms(total: Expr) -> list[Expr]:
+    sums = {total}
+    for step in reversed(ex.walk([total])):
+        if step in sums and step.op in ("add", "sub", "neg"):
+            sums = sums - {step} | set(step.args)
+    return [step for step in ex.walk([total]) if step in sums]
 
 
 def _folded(old: Expr, args: list[Expr]) -> Expr:

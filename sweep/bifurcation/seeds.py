@@ -8,9 +8,9 @@ import numpy as np
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.continuation import admitted
 from sweep.bifurcation.critical import SMOOTH, Joints, find_joints
-from sweep.bifurcation.events import Collision, Crisis, Event, Exchange, Flip, Fold
+from sweep.bifurcation.events import ALL_CRISES_UP_TO, Collision, Crisis, Event, Exchange, Flip, Fold
 from sweep.bifurcation.laps import Cycles, find_cycles
-from sweep.bifurcation.newton import System
+from sweep.bifurcation.newton import System, shortest_steps
 from sweep.bifurcation.pieces import Cells
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
@@ -18,6 +18,7 @@ from sweep.job import Job
 
 CRISIS_STEPS = 2  # the critical value, and its image
 _REACH = 0.1  # how far across the plane a guess may be from its curve
+_CLOSE = 0.01
 _REGULAR = 1e-6  # the least singular value of a Jacobian that defines a curve
 
 
@@ -54,13 +55,17 @@ class Survey:
                 points = np.vstack([self.places[:, cell], plane.coordinate(batch.points[0, which])])
                 fold = Fold(cycle, bool(is_origin))
                 yield from ((event, points) for event in _local_events(fold))
-                if is_origin or (abs(batch.multiplier[which]) > 1).any():
-                    yield from self._crises(fold, cell, points, plane)
+                yield from self._crises(fold, cell, points, batch.multiplier[which], plane)
         yield from self._returns_to_borders(plane)
 
-    def _crises(self, of: Event, cell: Array, points: Floats, plane: Plane) -> Iterator[tuple[Event, Floats]]:
+    def _crises(
+        self, of: Event, cell: Array, points: Floats, multiplier: Floats, plane: Plane
+    ) -> Iterator[tuple[Event, Floats]]:
         joints = self.joints
-        cycle, joint = np.nonzero((cell[:, None] == joints.cell) & joints.is_critical)
+        is_target = of.at_origin | (
+            (abs(multiplier) if len(of.cycle) <= ALL_CRISES_UP_TO else multiplier) > 1
+        )
+        cycle, joint = np.nonzero((cell[:, None] == joints.cell) & joints.is_critical & is_target[:, None])
         for steps in range(1, CRISIS_STEPS + 1):
             for (place, *numbers), which in _groups(
                 np.vstack([joints.wall, joints.itinerary[:steps]])[:, joint]
@@ -96,9 +101,18 @@ def _groups(keys: Array) -> Iterator[tuple[Array, Array]]:
     return ((key, np.flatnonzero(labels == label)) for label, key in enumerate(distinct))
 
 
+def _thinned(system: System, guesses: Floats) -> Floats:
+    """The guesses after one Newton step. Of those that land close together, the one that moved least."""
+    residuals, jacobians = system.linearised(guesses)
+    steps = shortest_steps(jacobians, residuals)
+    near = np.flatnonzero(np.hypot(*steps[:2]) < _REACH)
+    landings = (guesses - steps)[:, near[np.argsort(np.linalg.norm(steps[:, near], axis=0))]]
+    return landings[:, np.unique(landings.T // _CLOSE, axis=0, return_index=True)[1]]
+
+
 def seeds_from(system: System, guesses: Floats) -> Floats:
     """The regular points of the event's curves that the guesses lead to, the most regular first."""
-    points, converged, _ = system.project(guesses, _REACH)
+    points, converged, _ = system.project(_thinned(system, guesses), _REACH)
     points = points[:, converged]
     if points.size:
         points = points[:, admitted(system, points)]

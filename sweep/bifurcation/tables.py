@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sweep.analysis.results import job_at
 from sweep.arrays import Array
 from sweep.bifurcation.atlas import Curve, find_curves
 from sweep.bifurcation.events import KINDS
@@ -18,7 +19,6 @@ from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Axis, Plane
 from sweep.errors import JobError
 from sweep.job import Job, JobLike, as_job, fields
-from sweep.store import job_of
 
 LONGEST_PERIOD = 64
 CYCLE_COLUMNS = {"period": int, "points": object, "multiplier": float, "stable": bool, "word": str}
@@ -79,7 +79,7 @@ def curves(job: JobLike | xr.Dataset, max_period: int) -> pd.DataFrame:
 def _checked(
     source: JobLike | xr.Dataset, max_period: object, axis_counts: Sequence[int], columns: dict[str, type]
 ) -> tuple[Job, int]:
-    job = _selected_job(source) if isinstance(source, xr.Dataset) else as_job(source)
+    job = job_at(source) if isinstance(source, xr.Dataset) else as_job(source)
     if len(job.axes) not in axis_counts:
         job = job.replace(**{name: axis[0] for name, axis in job.axes.items() if len(axis) == 1})
     if len(variables := job.model.variables) > 1:
@@ -93,12 +93,6 @@ def _checked(
         if 2 in axis_counts and len(axis) == 1:
             raise JobError(f"parameters.{name}: curves need a range, and this axis has one value")
     return job, fields.integer(fields.plain(max_period), "max_period", 1, LONGEST_PERIOD)
-
-
-def _selected_job(result: xr.Dataset) -> Job:
-    """A result's job, cut down as the result has been by `sel` or `isel`."""
-    job = job_of(result)
-    return job.replace(**{name: result[name].values for name in job.axes if name in result.coords})
 
 
 def _scalars(job: Job) -> dict[str, Any]:

@@ -19,7 +19,19 @@ from typing import NoReturn
 from sweep.errors import JobError, RunError, suggestion
 from sweep.version import __version__
 
-COMMANDS = ("run", "plot", "status", "verify", "submit", "export", "models", "source", "doctor")
+COMMANDS = (
+    "run",
+    "plot",
+    "curves",
+    "explore",
+    "status",
+    "verify",
+    "submit",
+    "export",
+    "models",
+    "source",
+    "doctor",
+)
 
 _SUMMARY = "Regime maps of harvested populations, and of any map you type, on CUDA and SIMD."
 _EXAMPLES = """\

@@ -1,0 +1,79 @@
+"""Tell a boundary crisis, which ends an attractor, from a critical orbit that merely lands on a cycle.
+
+No local quantity does, so the critical orbit is followed on both sides of the curve.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sweep.arrays import Array, Floats
+from sweep.bifurcation.events import Crisis
+from sweep.bifurcation.newton import System, shortest_steps
+from sweep.bifurcation.piecewise import PiecewiseMap
+from sweep.bifurcation.plane import Plane
+from sweep.bifurcation.program import Parameters, stacked
+
+_ASIDE = 1e-6  # how far from the curve its two sides are tried
+_BLOCK, _TRANSIENT_BLOCKS, _WATCHED_BLOCKS = 128, 4, 24  # steps to a block, and blocks
+_TOUCHES, _AVOIDS = 0.01, 0.03  # distances from the unstable cycle, as shares of the attractor's width
+
+
+def ends_attractor(groups: Sequence[tuple[System, Floats]], piecewise: PiecewiseMap) -> list[Array]:
+    """For each point of each group of points on a crisis curve, whether an attractor ends there."""
+    if not groups:
+        return []
+    trials = np.concatenate([_trials(*group) for group in groups], axis=-1)
+    possible = np.flatnonzero(np.isfinite(trials).all(axis=(0, 1)))
+    ends = np.zeros(trials.shape[-1], bool)
+    ends[possible[_one_sided(trials[..., possible], groups[0][0].plane, piecewise)]] = True
+    return np.split(ends, np.cumsum([points.shape[1] for _, points in groups])[:-1])
+
+
+def _trials(system: System, points: Floats) -> Floats:
+    """The place in the plane, the critical orbit's landing and the cycle's point, each by (side, point).
+
+    On the first side the orbit lands above the cycle, and on the second below.
+    """
+    event, plane = system.event, system.plane
+    assert isinstance(event, Crisis)
+    residuals, jacobians = system.linearised(points)
+    across = shortest_steps(jacobians, np.broadcast_to([0.0, 0.0, 1.0], residuals.shape))
+    across *= _ASIDE / np.linalg.norm(across, axis=0)
+    sides = np.stack([points + across, points - across], axis=1)
+    cycle = event.path(plane, sides)
+    # A negative multiplier puts the attractor on both sides of the cycle, which then bounds no basin.
+    target = np.where(cycle.multiplier > 1, cycle.states[event.phase], np.nan)
+    return stacked([*sides[:2], event.critical_path(plane, sides).states[-1], target], sides[0])
+
+
+def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
+    """The trials in which the orbit of one side keeps returning to the cycle, where the other's stays away."""
+    live = np.arange(trials.shape[-1])
+    orbit = trials[2:3]
+    for _ in range(_TRANSIENT_BLOCKS):
+        orbit = _orbit(orbit[-1], plane.parameters(trials), piecewise)
+    least, most = orbit[-1], orbit[-1]
+    nearest = np.full((2, *least.shape), np.inf)  # (from above or from below, side, trial)
+    for _ in range(_WATCHED_BLOCKS):
+        target = trials[3][:, live]
+        orbit = _orbit(orbit[-1], plane.parameters(trials[..., live]), piecewise)
+        least, most = np.minimum(least, orbit.min(axis=0)), np.maximum(most, orbit.max(axis=0))
+        for record, offsets in zip(nearest, (orbit - target, target - orbit), strict=True):
+            np.minimum(record, offsets.min(axis=0, where=offsets > 0, initial=np.inf), out=record)
+        own, other = nearest[[0, 1], [0, 1]], nearest[[0, 1], [1, 0]]
+        width = most - least
+        is_alone = (width > np.maximum(1e-4 * abs(target), _ASIDE * plane.unit)) & (other > _AVOIDS * width)
+        found = live[(is_alone & (own < _TOUCHES * width)).any(axis=0)]
+        # Once both orbits have come near, or come to rest, no later step can change the verdict.
+        live, orbit, least, most, nearest = (
+            part[..., is_alone.any(axis=0)] for part in (live, orbit[-1:], least, most, nearest)
+        )
+    return np.asarray(found)
+
+
+def _orbit(x: Floats, parameters: Parameters, piecewise: PiecewiseMap) -> Floats:
+    orbit = np.empty((_BLOCK, *x.shape))
+    for row in orbit:
+        row[...] = x = piecewise.step(x, parameters)[0]
+    return orbit
