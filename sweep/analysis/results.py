@@ -70,6 +70,8 @@ def require(ds: xr.Dataset, names: Iterable[str]) -> None:
             raise JobError(f"{name}: needed here, but dropped from this result")
         if "regime" in job.outputs and name in orbit_outputs(job.model, job.budget):
             raise JobError(f"{name}: needed here, but not recorded; add it to the job's `record` list")
+        if name == "bands":
+            raise JobError("bands: not counted; run the job with orbit.bands = true")
         raise JobError(f"{name}: not in this result; {suggestion(name, map(str, ds.data_vars))}")
 
 

@@ -146,7 +146,7 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
 
     names = dict.fromkeys(name for taken in KINDS.values() for name in taken)
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    kind, at = arguments.kind or _implied_kind(given), dict(arguments.at)
+    kind, at = arguments.kind or _implied_kind(given), _once_each(arguments.at)
     source = _point(ds, at) if kind in _OF_ONE_POINT else (ds := _select(ds, at))
     axes = [] if kind in _OF_ONE_POINT else varying_axes(ds)
     kind = kind or _fitting_kind(ds, len(axes), given)
@@ -170,6 +170,13 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
     if arguments.unstable is not None:
         sweep.plot.cycles(sweep.cycles(job_at(ds), arguments.unstable), ax)
     return ax
+
+
+def _once_each(choices: list[tuple[str, tuple[float, ...]]]) -> Selection:
+    names = [name for name, _ in choices]
+    for name in filter(lambda name: names.count(name) > 1, names):
+        raise JobError(f"--at {name}: given twice; for a range, write {name}=LOW:HIGH")
+    return dict(choices)
 
 
 def _implied_kind(given: dict[str, Any]) -> str | None:

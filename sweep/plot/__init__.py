@@ -3,9 +3,11 @@
 from sweep.plot.basins import basins
 from sweep.plot.canvas import save
 from sweep.plot.curves import curves, cycles
+from sweep.plot.noise import compare, error_bands
 from sweep.plot.orbit_diagram import orbit_diagram
 from sweep.plot.overview import overview
 from sweep.plot.regimes import regimes
+from sweep.plot.series import flow, sample_paths
 from sweep.plot.slices import slices
 from sweep.plot.trajectories import cobweb, portrait, time_series
 from sweep.plot.variables import attractors, variable
@@ -15,12 +17,16 @@ __all__ = [
     "attractors",
     "basins",
     "cobweb",
+    "compare",
     "curves",
     "cycles",
+    "error_bands",
+    "flow",
     "orbit_diagram",
     "overview",
     "portrait",
     "regimes",
+    "sample_paths",
     "save",
     "slices",
     "time_series",

@@ -8,6 +8,7 @@ from sweep.analysis.results import require, varying_axes, with_starts
 from sweep.plot import canvas, raster
 from sweep.plot.basins import basins, draw_basins, varying_starts
 from sweep.plot.charts import add_overlays
+from sweep.plot.noise import noisy_overview
 from sweep.plot.orbit_diagram import orbit_diagram, resumable
 from sweep.plot.raster import Ruler
 from sweep.plot.regimes import draw_regimes, regimes
@@ -20,8 +21,10 @@ def overview(ds: xr.Dataset) -> Axes:
     """Draw the picture that `sweep run` writes, in a new figure, and return its main Axes.
 
     Three axes give slices, two the regime map, and one an orbit diagram under the regimes. With none it shows
-    the orbits or, if the starts are many, their basins.
+    the orbits or, if the starts are many, their basins. A noisy result shows each of its statistics.
     """
+    if job_of(ds).noise:
+        return noisy_overview(ds)
     require(ds, ["regime"])
     raster.check_not_empty(ds)
     ds = with_starts(ds)

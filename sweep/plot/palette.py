@@ -27,7 +27,7 @@ _PERIODS = (
     *("#a6d854", "#882255", "#8de5d5", "#8c6d1f", "#b9a5f0", "#14602e", "#ffb3a1", "#2438d6"),
 )
 # Longer periods take these in turn. Their number is prime, so p differs from p + 1 and mostly from 2p.
-_LONG_PERIODS = ("#6e4a3a", "#c4a484", "#8f5f58", "#dcc3a8", "#7d6652", "#b98b78", "#a08a68")
+_LONG_PERIODS = ("#6e4a3a", "#c4a484", "#8f5f58", "#dcc3a8", "#7d6652", "#cf9a86", "#9c8358")
 
 LONGEST_NAMED = len(_PERIODS)
 LONG = range(len(_REGIMES) + LONGEST_NAMED, len(_REGIMES) + LONGEST_NAMED + len(_LONG_PERIODS))

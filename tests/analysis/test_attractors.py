@@ -1,0 +1,146 @@
+import dask
+import numpy as np
+import pytest
+import xarray as xr
+
+import sweep
+from sweep.regime import Regime
+from tests.orbits import span
+from tests.pictures import paper_result, small_demo, with_regime
+
+CUBIC = {"map": "a*x - x^3", "extinction": False}
+# Two logistic maps, side by side, and a third variable that dies away.
+TWINS = {"map": {"x": "r*x*(1 - x)", "y": "r*y*(1 - y/unit)", "z": "0.9*z*x"}}
+
+
+def found(model, initial, backend="auto", **parameters):
+    job = {"model": model, "parameters": parameters, "initial": initial}
+    return sweep.attractors(sweep.run(job, backend=backend))
+
+
+def test_two_different_2_cycles_are_told_apart():
+    ds = paper_result("proportional_threshold", {"initial.x": span(0.05, 1.9, 40)}, T=0.75, q=0.395)
+    cell = sweep.attractors(ds)
+    assert cell["n_attractors"] == 2
+    assert cell["period"].values.tolist() == [2, 2, *[0] * 14]
+    assert cell["basin_share"].sum() == pytest.approx(1)
+    assert cell["basin_share"][0] > cell["basin_share"][1] > 0
+    np.testing.assert_allclose(cell["x_min"].isel(attractor=cell["reaches"]), ds["x_min"], rtol=1e-9)
+    assert (cell["reaches"] == 1).mean() == cell["basin_share"][1]
+    assert cell["x_mean"][2:].isnull().all()
+
+
+@pytest.mark.parametrize("scale", [1e-60, 1e-8, 1e12])
+def test_units_do_not_matter(scale):
+    starts = {"initial.x": (scale * np.linspace(0.05, 1.9, 12))}
+    ds = paper_result("proportional_threshold", starts, K=scale, T=0.75 * scale, q=[0.3, 0.395, 0.41, 0.5])
+    assert sweep.attractors(ds)["n_attractors"].values.tolist() == [1, 2, 2, 1]
+
+
+def test_one_chaotic_attractor_is_never_split():
+    """Both maps have one attractor at most, and these planes hold every kind of band and thin tail."""
+    planes = [
+        paper_result("threshold_constant_catch", H=span(0.6, 0.99, 40), T=span(1, 1.15, 25)),
+        paper_result("proportional_threshold", r=span(2.69, 6, 1000), q=0, T=1),
+        paper_result("proportional_threshold", {"orbit.observe": 200}, r=span(2.69, 6, 1000), q=0, T=1),
+    ]
+    for ds in planes:
+        chaotic = (ds["regime"] == Regime.CHAOTIC).all("start")
+        assert chaotic.sum() > 500
+        assert (sweep.attractors(ds)["n_attractors"].values[chaotic] == 1).all()
+
+
+def test_chaotic_attractors_merge_at_their_crisis(backend):
+    crisis = 1.5 * 3**0.5
+    cells = found(CUBIC, {"x": [-0.9, -0.3, 0.4, 0.8]}, backend, a=[2.5, crisis - 1e-3, crisis + 1e-3, 2.9])
+    assert (cells["regime"].isel(attractor=0) == Regime.CHAOTIC).all()
+    assert cells["n_attractors"].values.tolist() == [2, 2, 1, 1]
+
+
+def test_chaotic_attractors_with_interleaved_bands_are_told_apart(backend):
+    """One has its bands in [0, 1] and [2, 3], the other in [1, 2] and [3, 4]."""
+    model = {"map": "u = x - floor(x); mod(floor(x) + 2, 4) + 0.02 + 3.8*u*(1 - u)"}
+    cell = found(model, {"x": [0.3, 1.3, 2.4, 3.4, 0.6]}, backend)
+    assert cell["x_max"][0] > cell["x_min"][1] > cell["x_min"][0]
+    assert cell["reaches"].values.tolist() == [0, 1, 0, 1, 0]
+
+
+@pytest.mark.parametrize("unit", [1, 1e-4])
+@pytest.mark.parametrize(("r", "count"), [(2.5, 1), (3.2, 2), (3.5, 4), (3.65, 2), (3.9, 1)])
+def test_phases_of_several_variables(r, count, unit):
+    """In phase or not, the twins have the same minima, maxima and means."""
+    initial = {"x": [0.31, 0.52], "y": unit * np.linspace(0.11, 0.93, 12), "z": 0.5}
+    assert found(TWINS, initial, r=r, unit=unit)["n_attractors"] == count
+
+
+def test_a_crowd_of_chaotic_starts_is_grouped_as_a_few_are():
+    initial = {"x": span(0.11, 0.9, 35), "y": span(0.12, 0.91, 35), "z": 0.5}
+    ds = sweep.run({"model": TWINS, "parameters": {"r": 3.65, "unit": 1}, "initial": initial})
+    cell = sweep.attractors(ds)
+    middle = 1 - 1 / 3.65  # the fixed point lies between the two bands
+    in_phase = ((ds["x_final"] > middle) == (ds["y_final"] > middle)).values
+    assert cell["n_attractors"] == 2
+    assert len(set(zip(in_phase, cell["reaches"].values, strict=True))) == 2
+
+
+def test_a_fixed_point_at_the_origin_is_one_attractor():
+    assert found(CUBIC, {"x": [-0.3, 0.1, 0.5]}, a=[-0.5, 0.7])["n_attractors"].values.tolist() == [1, 1]
+
+
+def test_angles_wrap_round():
+    cells = found({"map": "circle"}, {"x": [0.1, 0.3, 0.7, 0.9]}, K=0.5, omega=[0, 0.5, 0.618])
+    assert cells["period"].isel(attractor=0).values.tolist() == [1, 2, 0]
+    assert cells["n_attractors"].values.tolist() == [1, 1, 1]
+
+
+def test_every_attractor_counts_though_only_the_largest_are_listed():
+    model = {"map": "x + 0.1*sin(2*pi*x)", "extinction": False}
+    ds = sweep.run({"model": model, "initial": {"x": [*np.arange(30) + 0.3, 7.6]}})
+    cell = sweep.attractors(ds, most=3)
+    assert (cell["n_attractors"], cell.sizes["attractor"]) == (30, 3)
+    assert (cell["x_mean"][0], cell["basin_share"][0]) == pytest.approx((7.5, 2 / 31))
+
+
+def test_extinction_counts_and_divergence_does_not():
+    cell = sweep.attractors(paper_result("threshold_constant_catch", H=0.4, T=0.2))
+    assert sorted(cell["regime"].values[:2]) == [Regime.EXTINCT, Regime.PERIODIC]
+    cell = found(CUBIC, {"x": [0.1, 5, 6, 7]}, a=1.5)
+    assert (cell["n_attractors"], cell["basin_share"][0], cell["divergent_share"]) == (1, 0.25, 0.75)
+
+
+@pytest.mark.parametrize("regime", ["undecided", "pending"])
+def test_starts_without_a_result_are_no_attractors(regime):
+    ds = paper_result("threshold_constant_catch", H=[0.1, 0.2], T=1)
+    cells = sweep.attractors(with_regime(ds, regime, (ds["start"] == 0) | (ds["H"] == 0.2)))
+    assert cells["n_attractors"].values.tolist() == [1, 0]
+    assert cells[f"{regime}_share"].values.tolist() == [0.25, 1]
+    assert cells["basin_share"].sum("attractor").values.tolist() == [0.75, 0]
+    assert cells["reaches"].values.tolist() == [[-1, 0, 0, 0], [-1] * 4]
+
+
+@pytest.mark.parametrize("chunks", [{"H": 17, "T": 20}, {"H": 40, "start": 3}])
+def test_lazy_on_a_lazy_result(chunks):
+    def refuse(*_, **__):
+        raise AssertionError("computed too soon")
+
+    lazy = small_demo().chunk(chunks)
+    with dask.config.set(scheduler=refuse):
+        cells = sweep.attractors(lazy)
+    assert all(variable.chunks for variable in cells.values())
+    xr.testing.assert_identical(cells.compute(), sweep.attractors(small_demo()))
+
+
+def test_parts_of_a_result():
+    ds, whole = small_demo(), sweep.attractors(small_demo())["n_attractors"]
+    for part in ({"H": 9}, {"H": 9, "T": 2}, {"T": slice(None, None, -3)}):
+        xr.testing.assert_identical(sweep.attractors(ds.isel(part))["n_attractors"], whole.isel(part))
+    xr.testing.assert_equal(sweep.attractors(ds.transpose("start", "T", "H"))["n_attractors"].T, whole)
+    assert sweep.attractors(ds.isel(start=1))["n_attractors"].max() == 1
+
+
+def test_missing_variables_are_named():
+    ds = paper_result("threshold_constant_catch", {"record": ["period"]}, H=1, T=1)
+    with pytest.raises(sweep.JobError, match=r"x_min: .*not recorded.*`record`"):
+        sweep.attractors(ds)
+    with pytest.raises(sweep.JobError, match=r"H: .*drop=True"):
+        sweep.attractors(small_demo().isel(H=0, drop=True))

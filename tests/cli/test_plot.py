@@ -1,0 +1,105 @@
+from pathlib import Path
+
+import pytest
+from matplotlib.image import imread
+
+import sweep
+from sweep.plot import canvas
+from tests.pictures import legend_of, paper_job
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plot") / "catch.zarr"
+    sweep.run(paper_job("threshold_constant_catch", {"H.num": 23, "T.num": 23}, r=[2.5, 3]), path)
+    return path
+
+
+@pytest.fixture
+def draw(command, store, monkeypatch):
+    """The Axes that `sweep plot` would save."""
+
+    def run(words):
+        saved = []
+        monkeypatch.setattr(canvas, "save", lambda ax, *_, **__: saved.append(ax))
+        result = command("plot", store, *words.split())
+        assert (result.status, result.err) == (0, "")
+        return saved[0]
+
+    return run
+
+
+def test_files(command, store):
+    assert command("plot", store, "--at", "r=3", "--size", "5x4", "--dpi", "50").status == 0
+    assert imread("catch.png").shape[:2] == (200, 250)
+    assert command("plot", store, "--at", "r=3", "-o", "a b.pdf").status == 0
+    assert Path("a b.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("words", "x", "y"),
+    [
+        ("--along T --count 2", "r", "H"),
+        ("--at r=3 --x T", "T", "H"),
+        ("--at r=3 --variable lyapunov --limits=-1:0.2", "H", "T"),
+        ("--at r=3 --kind attractors", "H", "T"),
+        ("--at r=3 --at T=1.5 --variable yield_cv", "H", "coefficient of variation of the yield"),
+        ("--at r=3 --at T=1.5 --overlay x_mean", "H", "x"),
+        ("--at r=3 --at T=1.5 --kind basins", "H", "initial x"),
+        ("--at r=3 --at T=1.5 --kind yields", "H", "mean yield and mean stock"),
+        ("--at r=3 --at T=1.5 --at H=0.8 --at start=1 --iterate 3", "x", "F³(x)"),
+        ("--at r=3 --at T=1.5 --at H=0.8 --harvest-from 5 --variable yield", "step", "yield"),
+    ],
+)
+def test_kinds(draw, words, x, y):
+    ax = draw(words)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (x, y)
+
+
+def test_maps_take_the_nearest_value_and_orbits_the_exact_one(draw):
+    ax = draw("--at r=2.9 --at T=1.52 --at H=0.3:0.7 --kind regimes")
+    assert ax.get_title().endswith("r = 3, T = 1.5")
+    assert ax.get_xlim() == pytest.approx((0.25, 0.75))
+    ax = draw("--at r=2.9 --at T=1.52 --at H=0.83 --at x=0.123 --kind time_series")
+    assert ax.get_title().endswith("r = 2.9, H = 0.83, T = 1.52")
+    assert ax.lines[0].get_ydata()[0] == 0.123
+
+
+def test_a_title_replaces_the_figure_s(draw):
+    assert draw("--title $a$").figure.get_suptitle() == "$a$"
+    assert draw("--at r=3 --title $a$").get_title() == "$a$"
+
+
+def test_curves_and_unstable_cycles_are_those_of_the_selection(draw):
+    ax = draw("--at r=3 --at H=0.3:0.7 --at T=0.8:1.2 --curves 1")
+    assert any(line.get_xdata() == pytest.approx(0.535898, abs=1e-6) for line in ax.lines)
+    assert "period 1" in legend_of(ax)
+    ax = draw("--at r=2.5 --at T=0 --at H=0.1:0.3 --unstable 1 --kind orbit_diagram")
+    assert any(line.get_xydata()[-1] == pytest.approx((0.3, 0.355051), abs=1e-6) for line in ax.lines)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("-o a.jpeg", "must end in .png"),
+        ("--kind cobwbe", "did you mean 'cobweb'"),
+        ("--variable mean_yeild", "did you mean 'mean_yield'"),
+        ("--at h=1", "did you mean 'H'"),
+        ("--at H=9", "it runs from 0 to 2.2"),
+        ("--at H=nan", "expected a number"),
+        ("--at H", "expected NAME=VALUE"),
+        ("--at H=1 --at H=2", "--at H: given twice"),
+        ("--kind regimes", "a map shows two axes"),
+        ("--kind variable", "--variable: missing"),
+        ("--kind cobweb", "needs one value of r"),
+        ("--at r=3 --kind regimes --overlay x_mean", "--overlay: does not apply"),
+        ("--curves 2", "--curves: needs one map"),
+        ("--at r=3 --unstable 2", "--unstable: needs an orbit diagram"),
+        ("--size 7", "two sides"),
+    ],
+)
+def test_bad_input_gets_one_line_and_writes_nothing(command, store, words, message):
+    result = command("plot", store, *words.split())
+    assert (result.status, result.err.count("\n")) == (2, 1)
+    assert message in result.err
+    assert [path.name for path in Path().iterdir()] == ["job.toml"]
