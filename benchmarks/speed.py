@@ -49,13 +49,13 @@ def timed_sweep(plane: Plane, backend: str) -> tuple[float, xr.Dataset]:
 
 def bare_steps_per_second(plane: Plane) -> float:
     """The limit: the map iterated in SIMD on every core, with no measuring."""
-    model, steps = sweep.Job(plane.job).model, TRANSIENT + OBSERVE
+    job, steps = sweep.Job(plane.job), TRANSIENT + OBSERVE
 
     def iterate(*axes: np.ndarray) -> None:
         starts = np.outer(plane.start, np.ones(len(axes[0])))
         trace(
-            model,
-            plane.fixed | dict(zip(plane.ranges, axes, strict=True)),
+            job.model,
+            job.fixed | dict(zip(plane.ranges, axes, strict=True)),
             starts,
             0,
             skip=steps,

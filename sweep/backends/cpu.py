@@ -23,6 +23,7 @@ _loading = Lock()
 class Core:
     backend = "cpu"
     lanes = 1
+    appetite = 2**8
     operations_per_launch = 2**32
 
     def __init__(self, compiler: Compiler) -> None:
@@ -33,7 +34,7 @@ class Core:
         )
 
     def capacity(self, bytes_per_orbit: int) -> int:
-        return 2**16  # few enough to stay in the caches, and enough to hide Python
+        return 2**26 // bytes_per_orbit
 
     def activated(self) -> AbstractContextManager[object]:
         return nullcontext()

@@ -30,6 +30,7 @@ class Unavailable(Exception):
 class Gpu:
     backend = "cuda"
     lanes = 2  # one thread copies and compresses a batch while the other's is computed
+    appetite = 2**22
 
     def __init__(self, cupy: ModuleType, number: int) -> None:
         self._cupy, self._number = cupy, number
@@ -42,7 +43,7 @@ class Gpu:
         with self.activated():
             free = self._cupy.cuda.Device(self._number).mem_info[0]
             free += self._cupy.get_default_memory_pool().free_bytes()
-        return int(np.clip(free // (2 * self.lanes * bytes_per_orbit), BLOCK, 2**22))
+        return int(np.clip(free // (2 * self.lanes * bytes_per_orbit), BLOCK, self.appetite))
 
     @contextmanager
     def activated(self) -> Iterator[None]:

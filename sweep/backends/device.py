@@ -19,10 +19,11 @@ class Device(Protocol):
     backend: str
     description: str
     lanes: int  # the threads that it takes to keep it busy
+    appetite: int  # the orbits that it takes to keep it busy
     operations_per_launch: int  # bounds a launch to about a tenth of a second
 
     def capacity(self, bytes_per_orbit: int) -> int:
-        """The number of orbits that it is best given at once."""
+        """The most orbits that it should be given at once."""
 
     def activated(self) -> AbstractContextManager[object]:
         """The methods below need this context in the calling thread."""

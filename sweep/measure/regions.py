@@ -38,7 +38,8 @@ def _programs(job: Job) -> dict[str, Program]:
 
 def capacity(job: Job, device: Device) -> int:
     """The number of orbits that the device is best given at once."""
-    return device.capacity(replicates.bytes_per_replicate(job) if job.noise else bytes_per_orbit(job.model))
+    size = replicates.bytes_per_replicate(job) if job.noise else bytes_per_orbit(job.model)
+    return min(device.appetite, device.capacity(size))
 
 
 def measure(
@@ -61,19 +62,17 @@ def measure(
 def _measure_orbits(
     job: Job, regions: Sequence[Region], device: Device, cancel: Event | None
 ) -> dict[str, Array]:
-    at_once = capacity(job, device)
+    at_once, batches = device.capacity(bytes_per_orbit(job.model)), []
     with device.activated():
         axes, starts = _orbits(job, regions, device)
-        results = {name: np.empty(starts.shape[1], output.dtype) for name, output in job.outputs.items()}
         for first in range(0, starts.shape[1], at_once):
             batch = slice(first, first + at_once)
             parameters = job.fixed | {name: values[batch] for name, values in axes.items()}
             measured = measure_orbits(job.model, job.budget, parameters, starts[:, batch], device, cancel)
-            if "bands" in results:
+            if "bands" in job.outputs:
                 measured["bands"] = count_bands(job.model, parameters, measured, device, cancel)
-            for name, values in results.items():
-                values[batch] = measured[name]
-    return results
+            batches.append(measured)
+    return {name: _joined([measured[name] for measured in batches]) for name in job.outputs}
 
 
 def _orbits(job: Job, regions: Sequence[Region], device: Device) -> tuple[dict[str, Floats], Floats]:
@@ -90,5 +89,5 @@ def _orbits(job: Job, regions: Sequence[Region], device: Device) -> tuple[dict[s
     return {name: _joined(parts) for name, parts in axes.items()}, _joined(starts)
 
 
-def _joined(parts: list[Floats]) -> Floats:
+def _joined(parts: list[Array]) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)

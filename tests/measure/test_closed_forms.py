@@ -93,7 +93,8 @@ def test_on_off_fixed_point():
     ds, B, qE = on_off()
     holds((ds.period == 1) & np.isclose(ds.x_final, 1 - qE / 0.8), qE < 0.8 * (1 - B))
     holds(ds.period != 1, qE > 0.8 * (1 - B))
-    holds(ds.regime != Regime.EXTINCT, qE < 1 + 0.8 * (1 - B - 0.8 * B * (1 - B)))
+    highest = np.maximum(B + 0.8 * B * (1 - B), 0.1)
+    holds(ds.regime != Regime.EXTINCT, qE < 1 + 0.8 * (1 - highest))
 
 
 def test_period_halvings_under_threshold_harvesting():
@@ -116,8 +117,9 @@ def test_allee_window_under_threshold_harvesting():
         return s * x / (1 + s * x) * x * np.exp(5 * (1 - x / 60))
 
     allee = bisect(lambda x: f(x) - x, np.full_like(s, 1e-3), np.full_like(s, 12))
-    holds(ds.regime != Regime.EXTINCT, (allee < T) & (f(T) > allee))
-    holds(ds.regime == Regime.EXTINCT, (allee > T) | (f(T) < allee))
+    hump = np.max([f(x) for x in np.linspace(15, 30, 61)], axis=0)
+    holds(ds.regime != Regime.EXTINCT, (allee < T) & (f(np.minimum(T, hump)) > allee))
+    holds(ds.regime == Regime.EXTINCT, (allee > T) | ((f(T) < allee) & (hump > T)))
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,7 @@ def test_simd_widths(job, architecture, monkeypatch):
     assert_same_bits(whole(job), expected)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs GCC")
 def test_another_compiler(monkeypatch):
     expected = whole(JOBS["chaos"])
