@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 import tomli_w
 
+from sweep import markup
 from sweep.errors import JobError
 from sweep.job import fields, noise
 from sweep.job.budget import read_budget
@@ -129,17 +130,23 @@ class Job(Mapping[str, Any]):
         return Job, (self._spec,)
 
     def __repr__(self) -> str:
-        lines = [f"Job {self.title or self.model.name}: {self.orbits:,} orbits"]
-        lines += [f"  {name} = {text}" for name, text in self.model.formulas.items()]
-        lines += [f"  {name} = {value:g}" for name, value in self.fixed.items()]
-        lines += [
-            f"  {name}: {len(axis)} values from {axis[0]:g} to {axis[-1]:g}"
+        return markup.as_text(*self._described())
+
+    def _repr_html_(self) -> str:
+        return markup.as_html(*self._described())
+
+    def _described(self) -> tuple[str, list[markup.Row]]:
+        rows = [(name, " =", text) for name, text in self.model.formulas.items()]
+        rows += [(name, " =", f"{value:.10g}") for name, value in self.fixed.items()]
+        rows += [
+            (name, ":", f"{len(axis)} values from {axis[0]:g} to {axis[-1]:g}")
             for name, axis in self.axes.items()
         ]
         each = (
             f"{self.noise.replicates:,} noisy replicate(s)" if self.noise else f"{len(self.starts)} start(s)"
         )
-        return "\n".join([*lines, f"  {each} in each cell"])
+        heading = f"Job {self.title or self.model.name}: {self.orbits:,} orbits"
+        return heading, [*rows, ("in each cell", ":", each)]
 
 
 JobLike: TypeAlias = Job | Mapping[str, Any] | str | os.PathLike[str]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
+from sweep import markup
 from sweep.formula import expression as ex
 from sweep.formula.derivative import derivative
 from sweep.formula.expression import Expr
@@ -75,6 +76,10 @@ class Model:
         return not expression.names.isdisjoint(self.variables)
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [f"Model {self.name}", *(f"  {name} = {text}" for name, text in self.formulas.items())]
-        )
+        return markup.as_text(*self._described())
+
+    def _repr_html_(self) -> str:
+        return markup.as_html(*self._described())
+
+    def _described(self) -> tuple[str, list[markup.Row]]:
+        return f"Model {self.name}", [(name, " =", text) for name, text in self.formulas.items()]

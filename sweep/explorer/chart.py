@@ -1,0 +1,125 @@
+"""The map on the screen, and the mouse on it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import MouseButton, MouseEvent
+from matplotlib.image import AxesImage
+
+from sweep.explorer.view import Frame, Side
+from sweep.plot import canvas
+
+ZOOM = 1.5  # for each notch of the wheel
+_JITTER = 4  # pixels: a press that moves less is a click
+
+
+class Chart:
+    """The wheel zooms, dragging pans, and the toolbar does as ever. Each calls `on_move`."""
+
+    def __init__(
+        self,
+        ax: Axes,
+        whole: tuple[Side, Side],
+        on_move: Callable[[], None],
+        on_click: Callable[[float, float], None],
+    ) -> None:
+        self.ax, self._whole, self._on_click = ax, whole, on_click
+        self._canvas = canvas.figure_of(ax).canvas
+        self._pressed: MouseEvent | None = None
+        ax.set(xscale="log" if whole[0].log else "linear", yscale="log" if whole[1].log else "linear")
+        ax.set_xlabel(whole[0].name, **canvas.PLAIN)
+        ax.set_ylabel(whole[1].name, **canvas.PLAIN)
+        ax.tick_params(labelsize="small")
+        ax.grid(False)
+        self.reset()
+        # Cells are even on the axes' scales, so the image is placed after the logarithm, if there is one.
+        placing = ax.transLimits + ax.transAxes
+        self.image = AxesImage(ax, interpolation="nearest", origin="lower", transform=placing, visible=False)
+        self.image.set(data=np.zeros((1, 1, 4), np.uint8), clip_path=ax.patch, mouseover=False)
+        ax.add_image(self.image)
+        (self.marker,) = ax.plot([], [], "o", ms=7, mfc="white", mec="black", mew=1.5)
+
+        for side in "xy":
+            ax.callbacks.connect(f"{side}lim_changed", lambda _: on_move())
+        handlers: dict[Any, Any] = {
+            "resize_event": lambda _: on_move(),
+            "scroll_event": self._scroll,
+            "button_press_event": self._press,
+            "motion_notify_event": self._drag,
+            "button_release_event": self._release,
+        }
+        for event, handler in handlers.items():
+            self._canvas.mpl_connect(event, handler)
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        across, up = (
+            replace(side, low=float(min(limits)), high=float(max(limits)))
+            for side, limits in zip(self._whole, (self.ax.get_xlim(), self.ax.get_ylim()), strict=True)
+        )
+        return across, up
+
+    @property
+    def pixels(self) -> list[int]:
+        return [max(round(length), 2) for length in self.ax.bbox.size]
+
+    def reset(self) -> None:
+        across, up = self._whole
+        self.ax.set(xlim=(across.low, across.high), ylim=(up.low, up.high))
+
+    def show(self, frame: Frame) -> None:
+        across, up = frame.view.sides
+        corners = self.ax.transScale.transform([(across.low, up.low), (across.high, up.high)])
+        self.image.set(data=frame.picture.rgba, extent=tuple(corners.T.ravel()), visible=True)
+        canvas.set_title(self.ax, canvas.caption(frame.view.job, frame.view.values, width=56))
+        canvas.add_legend(self.ax, frame.picture.keys, **canvas.BESIDE, labelspacing=0.15)
+
+    def blank(self) -> None:
+        self.image.set_visible(False)
+        canvas.set_title(self.ax, "")
+        if legend := self.ax.get_legend():
+            legend.remove()
+
+    def _scroll(self, event: MouseEvent) -> None:
+        if event.inaxes is self.ax:
+            # Browsers count a notch as many steps, so only the sign is used.
+            pointer, factor = np.array([event.x, event.y]), ZOOM ** -np.sign(event.step)
+            corners = pointer + factor * (self.ax.bbox.get_points() - pointer)
+            across, up = self.ax.transData.inverted().transform(corners).T
+            self._remember()
+            self.ax.set(xlim=across, ylim=up)
+            self._canvas.draw_idle()
+
+    def _press(self, event: MouseEvent) -> None:
+        if event.inaxes is self.ax and event.button == MouseButton.LEFT:
+            self._pressed = event
+            if self._has_mouse:
+                self._remember()
+                self.ax.start_pan(event.x, event.y, event.button)
+
+    def _drag(self, event: MouseEvent) -> None:
+        if self._pressed and self._has_mouse and self._has_moved(event):
+            self.ax.drag_pan(MouseButton.LEFT, None, event.x, event.y)
+            self._canvas.draw_idle()
+
+    def _release(self, event: MouseEvent) -> None:
+        if self._pressed and not self._has_moved(event):
+            self._on_click(*self.ax.transData.inverted().transform((event.x, event.y)))
+        self._pressed = None
+
+    def _has_moved(self, event: MouseEvent) -> bool:
+        assert self._pressed is not None
+        return bool(np.hypot(event.x - self._pressed.x, event.y - self._pressed.y) >= _JITTER)
+
+    @property
+    def _has_mouse(self) -> bool:
+        """Whether no tool of the toolbar has taken it."""
+        return not self._canvas.widgetlock.locked()
+
+    def _remember(self) -> None:
+        """Give the toolbar's Home button a view to return to."""
+        if toolbar := self._canvas.toolbar:
+            toolbar.push_current()

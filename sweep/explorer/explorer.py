@@ -1,0 +1,190 @@
+"""The explorer's figure: it turns events into tasks, and their results into pictures."""
+
+import itertools
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.widgets import Button, Slider
+
+from sweep.arrays import Floats
+from sweep.errors import JobError, RunError
+from sweep.explorer.background import Background
+from sweep.explorer.chart import Chart
+from sweep.explorer.panels import Panels
+from sweep.explorer.point import Point, examine
+from sweep.explorer.view import Frame, View, frames
+from sweep.job import Job
+from sweep.plot import canvas
+
+SIZE = (11.0, 7.0)  # inches
+_POLL_SECONDS = 0.02
+_SLIDER_HEIGHT = 0.03
+
+
+class Explorer:
+    """What `sweep.explore` returns. `figure` is its Matplotlib figure."""
+
+    def __init__(self, figure: Figure, view: View, stops: Mapping[str, Floats], backend: str) -> None:
+        self.figure, self._view, self._backend = figure, view, backend
+        self._maps: Background[Frame] = Background()
+        self._points: Background[Point] = Background()
+        self._clicked: list[float] = []
+        self._has_moved = self._is_polling = False
+        self._timer = figure.canvas.new_timer(round(1000 * _POLL_SECONDS))
+        self._timer.add_callback(self._poll)
+
+        bottom = 0.14 + _SLIDER_HEIGHT * len(stops)
+        chart = figure.add_axes((0.075, bottom, 0.42, 0.91 - bottom))
+        self._chart = Chart(chart, view.sides, self._move, self._click)
+        self._panels = Panels(
+            phase=figure.add_axes((0.72, 0.53, 0.26, 0.41)),
+            series=figure.add_axes((0.72, 0.29, 0.26, 0.17)),
+            table=self._control(0.55, 0.06, 0.44, 0.16),
+        )
+        self._sliders = {
+            name: self._slider(name, values, bottom - 0.105 - _SLIDER_HEIGHT * row)
+            for row, (name, values) in enumerate(stops.items())
+        }
+        self._reset = Button(self._control(0.01, 0.01, 0.065, 0.04), "Reset", useblit=False)
+        self._reset.on_clicked(lambda _: self._chart.reset())
+        self._save = Button(self._control(0.085, 0.01, 0.085, 0.04), "Save job", useblit=False)
+        self._save.on_clicked(lambda _: self._save_beside_the_others())
+        self._status = figure.text(0.185, 0.03, "", va="center", size="small", **canvas.PLAIN)
+
+        # Matplotlib refers to methods weakly; through this function, the canvas keeps the explorer alive.
+        figure.canvas.mpl_connect("close_event", lambda _: self.stop())
+        self._move()
+
+    @property
+    def job(self) -> Job:
+        """The job whose grid is the present view, at the sliders' values."""
+        return self._present().to_job()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `job` to a file that does not exist yet."""
+        text = self.job.to_toml()
+        try:
+            with Path(path).open("x", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise JobError(f"{path}: cannot save the job: {error.strerror}") from None
+
+    def wait(self) -> None:
+        """Return when the finest picture of the present view is in the figure."""
+        self._poll()
+        while self._is_polling:
+            time.sleep(_POLL_SECONDS)
+            self._poll()
+
+    def stop(self) -> None:
+        """Cancel what is being computed. Closing the window does this too."""
+        self._has_moved = False
+        self._maps.cancel()
+        self._points.cancel()
+        self._keep_polling(False)
+
+    def __repr__(self) -> str:
+        sides = (f"{side.name} from {side.low:g} to {side.high:g}" for side in self._chart.sides)
+        return f"<Explorer of {' and '.join(sides)}>"
+
+    def _control(self, left: float, bottom: float, width: float, height: float) -> Axes:
+        ax = self.figure.add_axes((left, bottom, width, height))
+        ax.set_navigate(False)
+        return ax
+
+    def _slider(self, name: str, values: Floats, bottom: float) -> Slider:
+        """It runs over places in `values`, which need not be evenly spaced."""
+        ax, place = (
+            self._control(0.095, bottom, 0.38, 0.025),
+            np.searchsorted(values, self._view.values[name]),
+        )
+        slider = Slider(ax, name, 0, max(len(values) - 1, 0.5), valinit=place, valstep=range(len(values)))
+        slider.label.set(**canvas.PLAIN)
+        slider.valtext.set_text(f"{values[place]:.6g}")
+
+        def slide(place: float) -> None:
+            slider.valtext.set_text(f"{values[int(place)]:.6g}")
+            self._view = replace(self._view, values={**self._view.values, name: float(values[int(place)])})
+            self._move()
+            self._examine()
+
+        slider.on_changed(slide)
+        return slider
+
+    def _present(self) -> View:
+        return replace(self._view, sides=self._chart.sides)
+
+    def _move(self) -> None:
+        """One gesture changes the limits several times, so the next poll starts the work."""
+        self._has_moved = True
+        self._maps.cancel()
+        self._status.set_text("Computing…")
+        self._keep_polling(True)
+
+    def _click(self, *place: float) -> None:
+        self._clicked = [side.rounded(value) for side, value in zip(self._chart.sides, place, strict=True)]
+        self._chart.marker.set_data(np.transpose([self._clicked]))
+        self._examine()
+
+    def _examine(self) -> None:
+        if self._clicked:
+            view, (across, up) = self._view, self._clicked
+            self._points.start(lambda cancel: examine(view.job_at(across, up), self._backend, cancel))
+            self._panels.say("Computing…")
+            self._keep_polling(True)
+
+    def _keep_polling(self, wanted: bool) -> None:
+        """An idle explorer costs nothing, and in Jupyter the timer follows the events to their thread."""
+        if wanted != self._is_polling:
+            self._is_polling = wanted
+            (self._timer.start if wanted else self._timer.stop)()
+
+    def _poll(self) -> None:
+        if self._has_moved:
+            self._has_moved = False
+            self._maps.start(partial(frames, self._present(), self._chart.pixels, self._backend))
+        if any([self._show_map(), self._show_point()]):
+            self.figure.canvas.draw_idle()
+        self._keep_polling(self._has_moved or self._maps.busy or self._points.busy)
+
+    def _show_map(self) -> bool:
+        try:
+            if (frame := self._maps.take()) is None:
+                return False
+        except (JobError, RunError) as error:
+            self._chart.blank()
+            self._status.set_text(str(error))
+            return True
+        self._chart.show(frame)
+        cells = f"{len(frame.picture.x.values)} × {len(frame.picture.y.values)} cells"
+        hint = "Scroll to zoom, drag to pan, click for attractors." if frame.is_last else "Refining…"
+        self._status.set_text(f"{cells}. {hint}")
+        return True
+
+    def _show_point(self) -> bool:
+        try:
+            if (point := self._points.take()) is None:
+                return False
+        except (JobError, RunError) as error:
+            self._panels.say(str(error))
+            return True
+        place = (f"{side.name} = {point.job.fixed[side.name]}" for side in self._view.sides)
+        self._panels.show(point, ", ".join(place))
+        return True
+
+    def _save_beside_the_others(self) -> None:
+        names = (Path(f"view-{number}.toml") for number in itertools.count(1))
+        path = next(name for name in names if not os.path.lexists(name))
+        try:
+            self.save(path)
+            self._status.set_text(f"Saved {path.resolve()}")
+        except JobError as error:
+            self._status.set_text(str(error))
+        self.figure.canvas.draw_idle()
