@@ -1,0 +1,98 @@
+"""Time series that are not those of a plain map: sample paths, and flows in continuous time."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from sweep.analysis import fisheries
+from sweep.analysis.orbit import orbit
+from sweep.analysis.results import parameters_of
+from sweep.errors import JobError
+from sweep.job import Job, JobLike, as_job, fields
+from sweep.plot import canvas, palette
+from sweep.store import job_of
+
+# Those of Okabe and Ito, which colour-blind readers can tell apart, and a grey.
+COLOURS = ("#0072b2", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#1a1a1a", "#8a8a8a")
+_FISHING = "#d9ecf8"
+
+
+def sample_paths(
+    source: JobLike | xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    replicates: int = 5,
+    steps: int | None = None,
+    harvest_from: int = 0,
+    variable: str = "x",
+    **values: float,
+) -> Axes:
+    """Draw "x" or "yield" in the first `replicates` of a noisy job, by default over the job's `steps`.
+
+    `source` is a job, or a result selected down to one cell. `values` fix parameters or the start.
+    """
+    job, values = _job_and_values(source, values)
+    if not job.noise:
+        raise JobError("sample_paths: the job has no [noise] table; draw a time series")
+    variable = fields.choice(variable, "variable", ("x", "yield"))
+    steps = job.noise.steps if steps is None else steps
+    replicates = fields.integer(fields.plain(replicates), "replicates", 1, 10**4)
+    paths = orbit(job, steps, harvest_from=harvest_from, replicates=replicates, **values)  # type: ignore[arg-type]
+
+    ax = canvas.axes_or_new(ax, (9.5, 4.8))
+    heights = paths[variable].where(abs(paths[variable]) < 1e100).values
+    for replicate, path in enumerate(heights.T):
+        style = {"color": COLOURS[replicate % len(COLOURS)], "alpha": max(min(1, 8 / replicates), 0.1)}
+        ax.plot(paths["step"], path, lw=0.9, **style)  # type: ignore[arg-type]
+    keys: list[Artist] = []
+    if job.model.extinction and (ends := (paths["x"] == 0)).any():
+        when = ends.values.argmax(axis=0)[ends.values.any(axis=0)]
+        keys += ax.plot(when, 0 * when, "x", color=palette.INK, label="extinction", zorder=3)
+    if harvest_from:
+        keys.append(ax.axvline(harvest_from, color="0.4", lw=0.8, ls=":", label="harvest begins"))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="step", ylabel=variable)
+    return _finish(ax, paths, keys)
+
+
+def flow(
+    source: JobLike | xr.Dataset, ax: Axes | None = None, *, duration: float = 10, **values: float
+) -> Axes:
+    """Draw the stock of `on_off_hybrid` or `on_off_sliding` in continuous time, shaded while it is fished.
+
+    `source` and `values` are as for `sample_paths`.
+    """
+    job, values = _job_and_values(source, values)
+    path = fisheries.flow(job, duration, points=4001, **values)  # type: ignore[arg-type]
+    times, fixed = path["time"].values, job_of(path).fixed
+    ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
+    keys: list[Artist] = [*ax.plot(times, path["x"], color=palette.INK, lw=1.4, label="stock")]
+    keys.append(ax.axhline(fixed["B"], color=COLOURS[2], lw=0.9, ls="--", label="threshold B"))
+    is_fished = np.diff(path["catch"].values) > 0
+    spans = times[np.flatnonzero(np.diff(is_fished, prepend=False, append=False))].reshape(-1, 2)
+    keys += [ax.axvspan(*span, color=_FISHING, lw=0, zorder=0, label="fishing") for span in spans][:1]
+    if job.model.name == "on_off_hybrid" and (count := int(duration / fixed["dt"])) <= 200:
+        decisions = orbit(job_of(path), count)["x"]
+        ax.plot(decisions["step"] * fixed["dt"], decisions, "o", color=palette.INK, ms=3.5)
+        keys.append(Line2D([], [], ls="", marker="o", color=palette.INK, label="decision"))
+    ax.set(xlabel="time", ylabel="x", xlim=(0, duration))
+    ax.set_ylim(bottom=0)
+    return _finish(ax, path, keys)
+
+
+def _job_and_values(source: JobLike | xr.Dataset, values: dict[str, float]) -> tuple[Job, dict[str, float]]:
+    """A result keeps its whole job, whose grid gives a cell its random numbers."""
+    if not isinstance(source, xr.Dataset):
+        return as_job(source), values
+    job, parameters = job_of(source), parameters_of(source)
+    return job, {name: parameters[name].item() for name in job.axes if parameters[name].size == 1} | values
+
+
+def _finish(ax: Axes, series: xr.Dataset, keys: list[Artist]) -> Axes:
+    job = job_of(series)
+    canvas.set_title(ax, canvas.caption(job, job.fixed))
+    canvas.add_legend(ax, keys)
+    return ax
