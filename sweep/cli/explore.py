@@ -9,6 +9,7 @@ examples:
 
 import argparse
 import signal
+from pathlib import Path
 
 from sweep.cli import options
 
@@ -37,13 +38,16 @@ def _slider(text: str) -> tuple[str, tuple[float, float]]:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from sweep.explorer import explore
+    import sweep
+    from sweep.store import job_of
 
+    if "://" in arguments.job or Path(arguments.job).is_dir():
+        arguments.job = job_of(sweep.open(arguments.job))
     job, sliders = options.read_job(arguments), arguments.slider and dict(arguments.slider)
     # An idle Tk loop runs no Python, so Python's own handlers would not see Ctrl-C. Nothing is lost by it.
     usual = {number: signal.signal(number, signal.SIG_DFL) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        explore(job, x=arguments.x, y=arguments.y, sliders=sliders, backend=arguments.backend)
+        sweep.explore(job, x=arguments.x, y=arguments.y, sliders=sliders, backend=arguments.backend)
     finally:
         for number, handler in usual.items():
             signal.signal(number, handler)

@@ -8,12 +8,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import MouseButton, MouseEvent
 from matplotlib.image import AxesImage
+from matplotlib.ticker import MaxNLocator
 
 from sweep.explorer.view import Frame, Side
-from sweep.plot import canvas
+from sweep.plot import canvas, palette
+from sweep.plot.raster import Key
+from sweep.plot.regimes import keys_of
+from sweep.regime import Regime
 
 ZOOM = 1.5  # for each notch of the wheel
 _JITTER = 4  # pixels: a press that moves less is a click
+
+
+def draw_legend(ax: Axes) -> None:
+    """Every colour at once, so that the legend stands still while the map moves."""
+    swatches = set(range(palette.COUNT)) - {Regime.PERIODIC}
+    keys = keys_of((swatch, 0) for swatch in swatches)
+    mixture = Key((), "coexistence", [keys[0].colours[0], keys[1].colours[0]], "stripes")
+    canvas.add_legend(ax, [*keys, mixture], loc="upper left", borderaxespad=0, labelspacing=0.2)
+    ax.set_axis_off()
 
 
 class Chart:
@@ -32,6 +45,13 @@ class Chart:
         ax.set(xscale="log" if whole[0].log else "linear", yscale="log" if whole[1].log else "linear")
         ax.set_xlabel(whole[0].name, **canvas.PLAIN)
         ax.set_ylabel(whole[1].name, **canvas.PLAIN)
+        # Fixed places spare Matplotlib a second layout of the ticks at every draw.
+        ax.set_title("", y=1, fontsize="medium", **canvas.PLAIN)
+        ax.xaxis.set_label_coords(0.5, -0.05)
+        ax.yaxis.set_label_coords(-0.14, 0.5)
+        for axis, side in zip((ax.xaxis, ax.yaxis), whole, strict=True):
+            if not side.log:
+                axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         ax.tick_params(labelsize="small")
         ax.grid(False)
         self.reset()
@@ -74,14 +94,11 @@ class Chart:
         across, up = frame.view.sides
         corners = self.ax.transScale.transform([(across.low, up.low), (across.high, up.high)])
         self.image.set(data=frame.picture.rgba, extent=tuple(corners.T.ravel()), visible=True)
-        canvas.set_title(self.ax, canvas.caption(frame.view.job, frame.view.values, width=56))
-        canvas.add_legend(self.ax, frame.picture.keys, **canvas.BESIDE, labelspacing=0.15)
+        self.ax.title.set_text(canvas.caption(frame.view.job, frame.view.values, width=56))
 
     def blank(self) -> None:
         self.image.set_visible(False)
-        canvas.set_title(self.ax, "")
-        if legend := self.ax.get_legend():
-            legend.remove()
+        self.ax.title.set_text("")
 
     def _scroll(self, event: MouseEvent) -> None:
         if event.inaxes is self.ax:

@@ -16,9 +16,10 @@ from matplotlib.widgets import Button, Slider
 from sweep.arrays import Floats
 from sweep.errors import JobError, RunError
 from sweep.explorer.background import Background
-from sweep.explorer.chart import Chart
+from sweep.explorer.chart import Chart, draw_legend
 from sweep.explorer.panels import Panels
 from sweep.explorer.point import Point, examine
+from sweep.explorer.resting import RestingAxes
 from sweep.explorer.view import Frame, View, frames
 from sweep.job import Job
 from sweep.plot import canvas
@@ -26,6 +27,7 @@ from sweep.plot import canvas
 SIZE = (11.0, 7.0)  # inches
 _POLL_SECONDS = 0.02
 _SLIDER_HEIGHT = 0.03
+_HINT = "Scroll to zoom, drag to pan, click for attractors."
 
 
 class Explorer:
@@ -44,10 +46,11 @@ class Explorer:
         chart = figure.add_axes((0.075, bottom, 0.42, 0.91 - bottom))
         self._chart = Chart(chart, view.sides, self._move, self._click)
         self._panels = Panels(
-            phase=figure.add_axes((0.72, 0.53, 0.26, 0.41)),
-            series=figure.add_axes((0.72, 0.29, 0.26, 0.17)),
-            table=self._control(0.55, 0.06, 0.44, 0.16),
+            phase=figure.add_axes((0.72, 0.54, 0.26, 0.41), axes_class=RestingAxes),
+            series=figure.add_axes((0.72, 0.29, 0.26, 0.17), axes_class=RestingAxes),
+            table=self._control(0.55, 0.06, 0.44, 0.15),
         )
+        draw_legend(self._control(0.505, 0.3, 0.12, 0.61))
         self._sliders = {
             name: self._slider(name, values, bottom - 0.105 - _SLIDER_HEIGHT * row)
             for row, (name, values) in enumerate(stops.items())
@@ -95,7 +98,7 @@ class Explorer:
         return f"<Explorer of {' and '.join(sides)}>"
 
     def _control(self, left: float, bottom: float, width: float, height: float) -> Axes:
-        ax = self.figure.add_axes((left, bottom, width, height))
+        ax = self.figure.add_axes((left, bottom, width, height), axes_class=RestingAxes)
         ax.set_navigate(False)
         return ax
 
@@ -123,7 +126,7 @@ class Explorer:
 
     def _move(self) -> None:
         """One gesture changes the limits several times, so the next poll starts the work."""
-        self._has_moved = True
+        self._has_moved, self._note = True, _HINT
         self._maps.cancel()
         self._status.set_text("Computing…")
         self._keep_polling(True)
@@ -164,8 +167,7 @@ class Explorer:
             return True
         self._chart.show(frame)
         cells = f"{len(frame.picture.x.values)} × {len(frame.picture.y.values)} cells"
-        hint = "Scroll to zoom, drag to pan, click for attractors." if frame.is_last else "Refining…"
-        self._status.set_text(f"{cells}. {hint}")
+        self._status.set_text(f"{cells}{'.' if frame.is_last else ', refining…'} {self._note}")
         return True
 
     def _show_point(self) -> bool:
@@ -184,7 +186,8 @@ class Explorer:
         path = next(name for name in names if not os.path.lexists(name))
         try:
             self.save(path)
-            self._status.set_text(f"Saved {path.resolve()}")
+            self._note = f"Saved {path.resolve()}"
         except JobError as error:
-            self._status.set_text(str(error))
+            self._note = str(error)
+        self._status.set_text(self._note)
         self.figure.canvas.draw_idle()

@@ -20,7 +20,7 @@ from sweep.job import Job, fields
 from sweep.plot.raster import Picture, Ruler
 from sweep.plot.regimes import regime_picture
 
-FIRST_ORBITS, MOST_ORBITS = 2**15, 2**23  # of the coarsest picture, and of the finest
+FIRST_ORBITS, MOST_ORBITS = 2**13, 2**23  # of the coarsest picture, and of the finest
 REFINEMENT = 3  # along a side, from one picture to the next
 FEWEST_SAVED = 512
 _NARROWEST = 1e-11  # relative to the values: any less, and neighbouring cells round to the same number
