@@ -18,4 +18,14 @@ INLINE Map load_map(const Arguments& a, const Lanes& orbits) {
 // For steps outside the hot loops: each inlined copy of the map adds to the time to compile.
 OUTLINE Step rare_step(const Map& map, State x) { return map(x); }
 
+// Each lane by its own number of steps.
+OUTLINE State follow(const Map& map, State x, real steps) {
+    const double longest = largest_lane(steps);
+    for (double taken = 0; taken < longest; ++taken) x = select(taken < steps, map(x).next, x);
+    return x;
+}
+
+// For a map of one variable: differs between any two stretches on which it is smooth and monotone.
+INLINE real lap_of(const Step& step) { return step.piece + select(step.jacobian[0][0] < 0.0, real(1.0), 0.0); }
+
 }  // namespace sweep

@@ -33,7 +33,7 @@ class Outcome(IntEnum):
     DRIFTING = 7  # no cycle, and still on its way somewhere
     WANDERING = 8  # no cycle, and both halves of the observation look alike
     RECURRENT = 9  # likewise, and it keeps coming back without closing in
-    EXPOSED = 10  # wandering, close to states from which it would be lost
+    EXPOSED = 10  # no cycle, but it would be lost from the very edge of its range
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def name_regimes(outcome: Array, lyapunov: Array, observed: Array, thresholds: T
     regime = np.asarray(_REGIME_OF.take(outcome))
     regime[(observed > thresholds.max_period) & (outcome == Outcome.CLOSED.value)] = Regime.UNDECIDED
 
-    steady = outcome >= Outcome.WANDERING.value
+    steady = (outcome == Outcome.WANDERING.value) | (outcome == Outcome.RECURRENT.value)
     if steady.any():
         exponent = lyapunov[steady].astype(float)
         growth = exponent * observed[steady]

@@ -49,8 +49,7 @@ struct Laps {
     }
 
     INLINE static double kind_at(const Map& map, double x) {
-        const Step step = step_from(map, x);
-        const double kind = step.piece + (step.jacobian[0][0] < 0.0 ? 1.0 : 0.0);
+        const double kind = lap_of(step_from(map, x));
         return isnan(kind) ? infinity() : kind;
     }
 

@@ -27,11 +27,9 @@ INLINE real measure_cycle(const Map& map, const Cycle& cycle, real lag, Tally& t
 
 // Whether a rounding error could push the cycle over a jump, so that its period is an accident.
 OUTLINE mask grazes_a_jump(const Map& map, const Cycle& cycle, real period) {
-    const double longest = largest_lane(period);
     mask grazes(false);
     for (double side = -4; side <= 4; side += 8) {
-        State x = plus_times(cycle.point, cycle.uncertainty, side);
-        for (double taken = 0; taken < longest; ++taken) x = select(taken < period, rare_step(map, x).next, x);
+        const State x = follow(map, plus_times(cycle.point, cycle.uncertainty, side), period);
         grazes = grazes | !(size(map.difference(x, cycle.point)) <= size(cycle.uncertainty) * 0x1p16);
     }
     return grazes & (period > 0.0);

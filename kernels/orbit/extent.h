@@ -11,7 +11,7 @@ constexpr double NEAR_ZERO = 0x1p-300;
 // The size below which a population has ended. A 0 that the map leaves again is a state like any other.
 INLINE real lower_limit(const Map& map, double extinct_below) {
     if (!EXTINCTION) return 0.0;
-    const mask recovers = size(rare_step(map, uniform(0.0)).next) > 0.0;
+    const mask recovers = size(follow(map, uniform(0.0), 1.0)) > 0.0;
     return max(select(recovers, 0.0, real(SMALLEST_NORMAL)), extinct_below);
 }
 

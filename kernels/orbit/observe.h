@@ -5,7 +5,7 @@
 namespace sweep {
 
 constexpr int PAUSED_ROWS = sizeof(Observation) / sizeof(real);
-static_assert(PAUSED_ROWS == 7 * VARIABLES + 9, "sweep/measure/rounds.py allocates this many rows");
+static_assert(PAUSED_ROWS == 7 * VARIABLES + 10, "sweep/measure/rounds.py allocates this many rows");
 
 struct Rows {
     real row[PAUSED_ROWS];
@@ -38,9 +38,8 @@ INLINE void observe(const Arguments& a, int first, int end) {
         const int milestone = taken < early ? early : taken < half ? half : stop;
         for (; taken < milestone && taken < stop; ++taken) {
             const Step step = map(x);
-            x = step.next;
-            seen.add(map, step);
-            extent.add(x);
+            seen.add(map, x, step);
+            extent.add(x = step.next);
         }
         if (taken == early) seen.end_early_lags();
         if (taken == half) seen.end_first_half();

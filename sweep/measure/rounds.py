@@ -33,7 +33,7 @@ def bytes_per_orbit(model: Model) -> int:
 
 
 def _paused_rows(model: Model) -> int:
-    return 7 * len(model.variables) + 9
+    return 7 * len(model.variables) + 10
 
 
 def measure_orbits(
@@ -69,9 +69,8 @@ def measure_orbits(
 
 
 def _needs_longer(outcome: Array, regime: Array) -> Array:
-    """Only safe chaos stops early. Quasiperiodicity may yet prove to be slow convergence."""
-    is_safe_chaos = (regime == Regime.CHAOTIC) & (outcome != Outcome.EXPOSED)
-    return np.asarray((outcome >= Outcome.DRIFTING) & ~is_safe_chaos)
+    """Only chaos stops early. Quasiperiodicity may yet prove to be slow convergence."""
+    return np.asarray((outcome >= Outcome.DRIFTING.value) & (regime != Regime.CHAOTIC.value))
 
 
 class _Rounds:

@@ -50,6 +50,11 @@ def label(result):
         (PTH, 0.2, {"r": 2.6, "T": 1, "q": 0.7}, [1, "undecided"], None),
         (PTH, 0.2, {"r": 2.6, "T": 0, "q": 0.927}, ["extinct"], 2.6 + math.log(0.073)),
         (TCC, 0.2, {"r": 3, "T": 0.52, "H": 0.521}, ["extinct"], None),
+        (TCC, 0.2, {"r": 3, "T": 0.52, "H": 0.5200001}, ["extinct", "undecided"], None),
+        (TCC, 0.2, {"r": 3, "T": 0.52, "H": 0.5199999}, ["chaotic"], None),
+        (LOGISTIC, 0.2, {"r": 4 + 1e-10}, ["divergent", "undecided"], None),
+        ({"map": "1 - a*x^2"}, 0.2, {"a": 2}, ["chaotic"], None),
+        ({"map": "a*x^2 - 1"}, 0.2, {"a": 2}, ["chaotic"], None),
         (TCC, 0.9, {"r": 3, "T": 1.25, "H": 0.5359}, ["undecided"], None),
         (TCC, 0.9, {"r": 3, "T": 1.5, "H": 0.5}, [1, "undecided"], None),
         (TCC, 0.9, {"r": 3, "T": 1.5, "H": 0.8}, [2, "undecided"], None),
@@ -174,3 +179,30 @@ def test_eight_variables(r, expected, backend):
     assert label(result) == expected
     if expected != "chaotic":
         assert result.lyapunov == pytest.approx(single(LOGISTIC, 0.2, r=r).lyapunov, rel=1e-5)
+
+
+def test_quasiperiodicity_is_not_claimed_beside_a_circle():
+    # The branches' images begin to overlap at H = 1.15, with long cycles below and weak chaos above.
+    offsets = np.geomspace(1e-5, 1e-2, 50)
+    job = {
+        "model": TCC,
+        "parameters": {"r": 3, "T": 1.4, "H": 1.15 + np.r_[-offsets, offsets]},
+        "initial": {"x": 0.9},
+    }
+    regime = sweep.run(job).regime
+    assert set(np.unique(regime)) == {Regime.PERIODIC, Regime.CHAOTIC, Regime.UNDECIDED}
+    assert not (regime[:50] == Regime.CHAOTIC).any()
+
+
+@pytest.mark.parametrize("model", [CIRCLE, {"map": "y = x + omega - K/(2*pi)*sin(2*pi*x); y - floor(y)"}])
+def test_invertible_circle_maps_lock_or_turn(model):
+    ds = sweep.run(
+        {
+            "model": model,
+            "parameters": {"K": [0.3, 0.8], "omega": span(0.013, 0.99, 100)},
+            "initial": {"x": 0.2},
+        }
+    )
+    assert ds.regime.isin([Regime.PERIODIC, Regime.QUASIPERIODIC]).mean() > 0.97
+    assert (ds.regime == Regime.QUASIPERIODIC).mean() > 0.5
+    assert not (ds.regime == Regime.CHAOTIC).any()
