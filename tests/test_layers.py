@@ -16,8 +16,8 @@ LAYERS = [
         "bifurcation",
         "plot",
         "explorer",
-        "cli",
         "__init__",
+        "cli",
         "__main__",
     ),
 ]

@@ -14,18 +14,10 @@ from sweep.model.catalogue import GROWTH, MAPS, RULES
 nvrtc = pytest.importorskip("cupy").cuda.nvrtc
 
 ARCHITECTURES = (75, 80, 90, 120)
-# Each growth map and each rule at least once. `make exhaustive` takes every pair.
-PAIRS = [(list(GROWTH)[place % len(GROWTH)], rule) for place, rule in enumerate(RULES)]
-EVERY_PAIR = [(growth, rule) for growth in GROWTH for rule in RULES]
-MODELS = [
-    *({"map": name} for name in MAPS),
-    *(
-        pytest.param(
-            {"growth": pair[0], "rule": pair[1]}, marks=() if pair in PAIRS else pytest.mark.exhaustive
-        )
-        for pair in EVERY_PAIR
-    ),
-]
+CATALOGUE = [{"map": name} for name in MAPS] + [{"growth": f, "rule": h} for f in GROWTH for h in RULES]
+# The one that needs the most registers, and one of several variables. `make exhaustive` takes the rest.
+QUICK = [{"growth": "hassell", "rule": "hockey_stick"}, {"map": "henon"}]
+MODELS = [pytest.param(model, marks=() if model in QUICK else pytest.mark.exhaustive) for model in CATALOGUE]
 
 
 def compiled(program, architecture):
@@ -72,6 +64,12 @@ def test_other_programs():
     check(assemble("trajectory", model))
     check(assemble("bands", model, is_scalar=True))
     check(assemble("elementwise"))
+    check(assemble("noise/pool", is_scalar=True))
+
+
+@pytest.mark.parametrize("pair", [("ricker", "threshold"), ("maynard_smith", "hockey_stick")], ids="-".join)
+def test_noisy_model(pair):
+    check(assemble("noise", read_model({"growth": pair[0], "rule": pair[1]})))
 
 
 def test_names_that_mean_something_to_the_compiler():
