@@ -69,7 +69,7 @@ INLINE void tally(real* rows, const Season& season, bool is_first) {
 }
 
 // What is skipped because no lane needs it would leave every lane's bits as they are.
-INLINE void advance(const Arguments& a, int first, int end) {
+INLINE void simulate(const Arguments& a, int first, int end) {
     const Places at = Places::of(a, first, end);
     real parameters[PARAMETERS + 3], rows[ROWS];
     for (int i = 0; i < PARAMETERS + 3; ++i) parameters[i] = at.cells.load(a.parameters + i * (long long)a.cells);
@@ -110,4 +110,4 @@ INLINE void advance(const Arguments& a, int first, int end) {
 }  // namespace sweep
 
 KERNEL(begin)
-KERNEL(advance)
+KERNEL(simulate)

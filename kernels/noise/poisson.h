@@ -35,11 +35,20 @@ INLINE mask is_under_mass(real height, real scale, real k, real mean) {
     return left * left * (n * 6.283185307179586) <= right * right;
 }
 
-// Transformed rejection with squeeze, PTRS (Hoermann 1993). Lanes that have their count wait for the others.
-// The hat is 1% higher than his and the squeeze lower, as his cut up to 0.6% into the mass near some means.
+// The hat of PTRS, transformed rejection with squeeze (Hoermann 1993), for means from 10 on. It is 1% higher
+// than the published one, and the squeeze is lower: those cut up to 0.6% into the mass at some means.
+struct Hat {
+    real a, b, height, squeeze;
+
+    INLINE static Hat over(real mean) {
+        const real b = fma(sqrt(mean), 2.53, 0.931);
+        return {fma(b, 0.02483, -0.059), b, 1.135 + 1.145 / (b - 3.4), 0.913 - 3.59 / (b - 2.0)};
+    }
+};
+
+// Lanes that have their count wait for the others. A mean of 0, past HUGE_MEAN or NaN is returned as it is.
 OUTLINE real poisson(real mean, const Stream& stream, int step) {
-    const real b = fma(sqrt(mean), 2.53, 0.931), a = fma(b, 0.02483, -0.059);
-    const real hat = 1.135 + 1.145 / (b - 3.4), squeeze = 0.913 - 3.59 / (b - 2.0);
+    const Hat hat = Hat::over(mean);
     const mask is_small = (mean > 0.0) & (mean < SMALL_MEAN);
     mask waiting = (mean >= SMALL_MEAN) & (mean <= HUGE_MEAN);
     real count = mean;
@@ -50,13 +59,13 @@ OUTLINE real poisson(real mean, const Stream& stream, int step) {
             count = select(is_small, poisson_by_inversion(select(is_small, mean, 0.0), shares.first), count);
         }
         const real u = shares.first - 0.5, v = shares.second, margin = 0.5 - abs(u), steepness = 1.0 / margin;
-        const real k = (fma(fma(a + a, steepness, b), u, mean - 0.07) + ROUNDER) - ROUNDER;
+        const real k = (fma(fma(hat.a + hat.a, steepness, hat.b), u, mean - 0.07) + ROUNDER) - ROUNDER;
         count = select(waiting, k, count);
-        waiting = waiting & ((margin < 0.07) | (v > squeeze));
+        waiting = waiting & ((margin < 0.07) | (v > hat.squeeze));
         if (!any(waiting)) break;
         const mask is_plausible = (k >= 0.0) & ((margin >= 0.013) | (v <= margin));
-        const real slope = fma(a * steepness, steepness, b);
-        waiting = waiting & !(is_plausible & is_under_mass(v * hat, slope, k, mean));
+        const real slope = fma(hat.a * steepness, steepness, hat.b);
+        waiting = waiting & !(is_plausible & is_under_mass(v * hat.height, slope, k, mean));
         ++attempt;
     } while (any(waiting));
     return count;

@@ -34,9 +34,10 @@ def place(store: Store, tile: Tile) -> str:
 
 
 def grid(job: Job) -> None:
-    dimensions = " × ".join(f"{name} {size:,}" for name, size in job.sizes.items())
+    sizes = [*job.sizes.items(), *([("replicate", job.noise.replicates)] if job.noise else [])]
+    dimensions = " × ".join(f"{name} {size:,}" for name, size in sizes)
     line("job", job.title or job.model.name)
-    line("orbits", f"{job.orbits:,} ({dimensions or 'one cell'})")
+    line("orbits", f"{job.orbits:,} ({dimensions})")
 
 
 def regimes(store: Store) -> None:

@@ -45,6 +45,8 @@ class Noise:
 
 def read_noise(value: object, model: Model) -> Noise:
     defaults = asdict(Noise())
+    for name in fields.table(value, "noise").keys() & STRENGTHS:
+        raise JobError(f"noise.{name}: this is a parameter, and can be an axis; give it under [parameters]")
     given = fields.table(value, "noise", defaults)
     _check_model(model)
     table = defaults | given

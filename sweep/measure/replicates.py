@@ -27,7 +27,7 @@ _LEAST_STOCK = 1e-320
 
 def programs(job: Job) -> dict[str, Program]:
     """By the name of one of their kernels."""
-    return {"advance": assemble("noise", job.model), "pool": assemble("noise/pool", is_scalar=True)}
+    return {"simulate": assemble("noise", job.model), "pool": assemble("noise/pool", is_scalar=True)}
 
 
 def bytes_per_replicate(job: Job) -> int:
@@ -56,7 +56,7 @@ class Simulation:
         replicates[0] = 0
         self._shape = (len(batch.cells), len(replicates))
         self._items = len(batch.cells) * len(replicates)
-        self._launcher = Launcher(programs(job)["advance"], device, cancel)
+        self._launcher = Launcher(programs(job)["simulate"], device, cancel)
         self._bind_settings()
         self._bind_cells(batch.cells, replicates)
         self._launcher.launch("begin", self._items, self._cost(1))
@@ -86,7 +86,7 @@ class Simulation:
         stocks, yields = np.empty((steps + 1, self._items)), np.empty((steps, self._items))
         buffers = {name: self._device.empty(yields[:WINDOW].shape, float) for name in ("stocks", "yields")}
         self._launcher.bind(is_traced=True, harvest_from=harvest_from, **buffers)
-        stocks[0] = self._device.download(self._launcher.bound["rows"][0])
+        stocks[0] = self._device.download(self._launcher.bound["rows"][:1])
         for elapsed, window in self._windows(steps):
             for name, path in (("stocks", stocks[1:]), ("yields", yields)):
                 path[elapsed : elapsed + window] = self._device.download(buffers[name][:window])
@@ -96,12 +96,12 @@ class Simulation:
         for elapsed in range(0, steps, WINDOW):
             window = min(WINDOW, steps - elapsed)
             self._launcher.bind(elapsed=elapsed, window=window)
-            self._launcher.launch("advance", self._items, self._cost(window))
+            self._launcher.launch("simulate", self._items, self._cost(window))
             yield elapsed, window
 
     def _cost(self, steps: int) -> int:
         """In steps of the model without noise."""
-        return steps * (2 + _SAMPLING_OPERATIONS // programs(self._job)["advance"].operations)
+        return steps * (2 + _SAMPLING_OPERATIONS // programs(self._job)["simulate"].operations)
 
     def _bind_settings(self) -> None:
         job, noise, unused = self._job, self._noise, self._device.empty(1, float)

@@ -166,7 +166,8 @@ _WHOLE_STEP = (
 _SWITCHED_STEP = (
     f"{_WHOLE_STEP}end = fished if x > B else rested; slides = a <= r*B and B < 1; "
     "c = a if x > B else r; u = (B - x)/(x*(c - r*B)); "
-    f"t = dt - (u if a == 0 and x > B else {_log1p('c*u')}/c); b = a if B < 1 else r; w = r*B*{_g('b', 't')}; "
+    f"t = dt - (u if a == 0 and x > B else {_log1p('c*u')}/c); "
+    f"b = a if B < 1 else r; w = r*B*{_g('b', 't')}; "
 )
 _MEETS = "(x > B and not end > B and 0 < B and a < r*B or not x > B and end > B and B < 1)"
 _FISHERY_STARTS = {"x": ("0.2013", "0.9013")}

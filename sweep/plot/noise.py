@@ -35,6 +35,7 @@ def error_bands(ds: xr.Dataset, name: str, ax: Axes | None = None, *, x: str | N
     _check(ds, [name])
     across, by = _curve_axes(ds, x)
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
+    ax.set_yscale("log" if _needs_log([ds], name) else "linear")
     canvas.add_legend(ax, _draw_curves(ax, ds, name, across, by))
     canvas.set_title(ax, canvas.caption_of(ds))
     return ax
@@ -118,11 +119,13 @@ def _draw_rows(grid: Array, results: Sequence[xr.Dataset], names: Sequence[str])
     if any(_needs_map(ds) for ds in results):
         for row, name in zip(grid, names, strict=True):
             pixels = canvas.pixels_of(row[0])
-            draw_maps(list(row), [Layer.of(ds, name, None, None, None, pixels) for ds in results])
+            layers = [Layer.of(ds, name, None, None, None, pixels) for ds in results]
+            draw_maps(list(row), layers, log=_needs_log(results, name))
         return
     keys: list[dict[str, Artist | Key]] = [{} for _ in results]
     for row, name in zip(grid, names, strict=True):
         for ax, ds, known in zip(row, results, keys, strict=True):
+            ax.set_yscale("log" if _needs_log(results, name) else "linear")
             drawn = _draw_curves(ax, ds, name, *_curve_axes(ds, None))
             known |= {key.label if isinstance(key, Key) else str(key.get_label()): key for key in drawn}
         limits = [ax.get_ylim() for ax in row]
@@ -140,6 +143,15 @@ def _draw_rows(grid: Array, results: Sequence[xr.Dataset], names: Sequence[str])
 def _needs_map(ds: xr.Dataset) -> bool:
     sizes = [ds.sizes[name] for name in varying_axes(ds)]
     return len(sizes) > 1 and min(sizes) > MOST_CURVES
+
+
+def _needs_log(results: Sequence[xr.Dataset], name: str) -> bool:
+    """The CV soars where catches are rare, which would flatten the rest of the picture."""
+    if name != "yield_cv":
+        return False
+    values = np.concatenate([ds[name].values.ravel() for ds in results])
+    values = values[np.isfinite(values)]
+    return bool(values.size and 0 < 30 * values.min() < values.max())
 
 
 def _curve_axes(ds: xr.Dataset, x: str | None) -> tuple[str, str | None]:
@@ -181,6 +193,8 @@ def _draw_curve(ax: Axes, ds: xr.Dataset, name: str, across: str, colour: str, l
     if f"{name}_se" in ds:
         reach = _REACH * ds[f"{name}_se"].values
         ends = np.clip([values - reach, values + reach], *((0, 1) if name in _SHARES else (-np.inf, np.inf)))
+        if ax.get_yscale() == "log":
+            ends[0] = np.maximum(ends[0], values / 10)
         ax.fill_between(places, ends[0], ends[1], color=colour, alpha=0.25, lw=0)
     marker = "o" if len(places) <= 24 else ""
     return ax.plot(places, values, color=colour, lw=1.2, marker=marker, ms=3, label=label, scalex=False)[0]

@@ -16,7 +16,7 @@ from sweep.plot import canvas, palette
 from sweep.store import job_of
 
 # Those of Okabe and Ito, which colour-blind readers can tell apart, and a grey.
-COLOURS = ("#0072b2", "#e69f00", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#1a1a1a", "#8a8a8a")
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#1a1a1a", "#8a8a8a")
 _FISHING = "#d9ecf8"
 
 
@@ -70,7 +70,7 @@ def flow(
     times, fixed = path["time"].values, job_of(path).fixed
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
     keys: list[Artist] = [*ax.plot(times, path["x"], color=palette.INK, lw=1.4, label="stock")]
-    keys.append(ax.axhline(fixed["B"], color=COLOURS[2], lw=0.9, ls="--", label="threshold B"))
+    keys.append(ax.axhline(fixed["B"], color=COLOURS[3], lw=0.9, ls="--", label="threshold B"))
     is_fished = np.diff(path["catch"].values) > 0
     spans = times[np.flatnonzero(np.diff(is_fished, prepend=False, append=False))].reshape(-1, 2)
     keys += [ax.axvspan(*span, color=_FISHING, lw=0, zorder=0, label="fishing") for span in spans][:1]
