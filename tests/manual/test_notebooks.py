@@ -1,0 +1,106 @@
+import json
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+# What each notebook's text relies on, as its cells print it.
+FINDINGS = {
+    "1": ["did you mean 'theta'"],
+    "2": ["best safe yield"],
+    "3": ["88%", "0.4449", "1.3544", "H = 0.54: 51"],
+    "4": ["B1: periods [1, 2]", "B4: periods [4, 4]", "0.266577", "0.271602", "q = 0.5: 1", "q = 0.7: 0"],
+    "5": ["0.5839", "1.4249", "1.4319", "q = 0.3: 0.50"],
+    "6": ["dt = 0.3: period 6", "LRRRRRR", "periods [3, 4]", "1.486: period 5"],
+    "7": ["19.15", "0.278", "130.636", "0.863"],
+}
+
+
+def execute(notebook, folder):
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def run_cells(folder, *cells):
+    job = """
+        import sweep
+        axis = {"start": 0, "stop": 2.2, "num": 50}
+        model = {"growth": "beverton_holt", "rule": "threshold_constant_catch"}
+        job = sweep.Job(model=model, parameters={"r": 3, "H": axis, "T": axis})
+    """
+    return execute(
+        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, (job, *cells)))), folder
+    )
+
+
+def printed(outputs):
+    return "".join(output.get("text") or output.get("data", {}).get("text/plain", "") for output in outputs)
+
+
+@each_notebook
+def test_notebooks_are_stored_without_outputs(path):
+    assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"])
+
+
+@pytest.mark.exhaustive
+@each_notebook
+def test_notebooks_run_and_find_what_they_say(path, tmp_path):
+    outputs = execute(nbformat.read(path, 4), tmp_path)
+    assert [finding for finding in FINDINGS[path.name[0]] if finding not in printed(outputs)] == []
+    assert "Warning" not in printed(outputs)
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.exhaustive
+def test_a_run_shows_a_bar_and_can_be_interrupted(tmp_path):
+    interrupted = """
+        import os, signal, threading
+        sweep.run(job)
+        threading.Timer(4, os.kill, (os.getpid(), signal.SIGINT)).start()
+        try:
+            sweep.run(job.replace({"H.num": 20_000, "T.num": 20_000, "record": ["regime"]}), "large.zarr")
+        except KeyboardInterrupt:
+            print("stopped, leaving", [t.name for t in threading.enumerate() if t.name.startswith("sweep")])
+    """
+    text = printed(
+        run_cells(tmp_path, interrupted, "print('period', sweep.orbit(job, 0, H=0.9, T=1.5).period)")
+    )
+    assert [part for part in ("%|", "stopped, leaving []", "period 2") if part not in text] == []
+
+
+@pytest.mark.exhaustive
+def test_global_settings_stay_and_figures_show_after_an_explorer(tmp_path):
+    before = """
+        import copy, dask.array, matplotlib, matplotlib.pyplot as plt, xarray
+        plt.close(plt.figure())  # the first figure makes IPython apply its own settings
+        settings = lambda: (dict(matplotlib.rcParams), copy.deepcopy(dask.config.config))
+        before = settings()
+    """
+    use = """
+        sweep.explore(result := sweep.run(job, "small.zarr")).stop()
+        sweep.plot.save(sweep.plot.regimes(result), "figure.pdf")
+    """
+    after = "print('kept' if settings() == before else 'changed'); plt.plot([1, 2]);"
+    outputs = run_cells(tmp_path, before, use, after)
+    kinds = [set(output.get("data", ())) for output in outputs]
+    assert sum("application/vnd.jupyter.widget-view+json" in kind for kind in kinds) == 1
+    assert kinds.count({"image/png", "text/plain"}) == 2
+    assert "kept" in printed(outputs)
+
+
+@pytest.mark.exhaustive
+def test_the_explorer_says_when_ipympl_is_missing(tmp_path):
+    missing = """
+        import sys
+        sys.modules["ipympl"] = None
+        try:
+            sweep.explore(job)
+        except RuntimeError as error:
+            print(error)
+    """
+    assert "install regime-sweep[notebook]" in printed(run_cells(tmp_path, missing))
