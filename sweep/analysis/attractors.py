@@ -73,6 +73,10 @@ def leaders(ds: xr.Dataset) -> xr.DataArray:
     names = needed(job) if ds.sizes["start"] > 1 else ["regime"]
     require(ds, names)
     parameters = parameters_of(ds)
+    if chunks := ds["regime"].variable.chunksizes:
+        parameters |= {
+            name: xr.DataArray(ds[name].values, dims=name).chunk({name: chunks[name]}) for name in axes_of(ds)
+        }
 
     def of_block(*arrays: Array) -> Array:
         stored, values = zip(names, arrays, strict=False), zip(parameters, arrays[len(names) :], strict=True)

@@ -34,7 +34,13 @@ def choose_axis(ds: xr.Dataset, name: str | None, key: str) -> str:
 
 
 def with_starts(ds: xr.Dataset) -> xr.Dataset:
-    """The result with its `start` dimension, which selecting one start removes."""
+    """The result with its `start` dimension, which selecting one start removes, and with whole-number labels.
+
+    `ds.where` turns labels into floats; the orbits that it masks count as pending.
+    """
+    for name, dtype in (("regime", np.uint8), ("period", np.int32)):
+        if name in ds and ds[name].dtype.kind == "f":
+            ds = ds.assign({name: ds[name].fillna(0).astype(dtype)})
     return ds if "start" in ds.dims else ds.expand_dims("start", axis=-1)
 
 

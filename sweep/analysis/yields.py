@@ -26,7 +26,7 @@ def yield_peaks(ds: xr.Dataset, along: str | None = None) -> pd.DataFrame:
     A row holds the axes' values, `mean_yield`, and `at_edge`, which is true at an end of the axis or beside a
     cell without a result, where the yield may rise further. A flat top is given by its middle. Of coexisting
     attractors the best counts; select a start to follow that one. A peak must stand out from the valleys on
-    both sides by more than rounding or, for an aperiodic orbit, three standard errors.
+    both sides by more than rounding or, for an aperiodic or noisy orbit, three standard errors.
     """
     along = choose_axis(ds, along, "along")
     _check_harvested(ds)
@@ -132,7 +132,11 @@ def _best_of_starts(ds: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArr
     ds = with_starts(ds)
     values = ds[name].astype(float)
     errors = ROUNDING * abs(values)
-    if "regime" in ds:
+    if job_of(ds).noise:
+        require(ds, [f"{name}_se"])
+        errors = errors + STANDARD_ERRORS * ds[f"{name}_se"].fillna(0)
+    else:
+        require(ds, ["regime"])
         regime = ds["regime"]
         aperiodic = (regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value)
         decided = aperiodic | (regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value)

@@ -38,8 +38,11 @@ KINDS = {
     "cobweb": ("iterate", "steps", "limits"),
     "time_series": ("variable", "steps", "harvest_from"),
     "portrait": ("steps",),
+    "error_bands": ("variable", "x"),
+    "sample_paths": ("variable", "steps", "harvest_from"),
+    "flow": (),
 }
-_OF_ONE_POINT = ("cobweb", "time_series", "portrait")
+_OF_ONE_POINT = ("cobweb", "time_series", "portrait", "sample_paths", "flow")
 
 Selection = dict[str, tuple[float, ...]]  # for each name, a value or the two ends of a range
 
@@ -130,11 +133,10 @@ def execute(arguments: argparse.Namespace) -> int:
     default = Path(options.beside(arguments.store, ".png")).name
     path = Path(default if arguments.output is None else arguments.output).expanduser()
     canvas.format_of(path)
-    ax = _draw(sweep.open(arguments.store), arguments)
+    with canvas.figure_size(arguments.size):
+        ax = _draw(sweep.open(arguments.store), arguments)
     if arguments.title is not None:
         canvas.retitle(ax, arguments.title)
-    if arguments.size:
-        canvas.figure_of(ax).set_size_inches(arguments.size)
     canvas.save(ax, path, dpi=arguments.dpi)
     reports.line("picture", str(path))
     return 0
@@ -146,7 +148,7 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
 
     names = dict.fromkeys(name for taken in KINDS.values() for name in taken)
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    kind, at = arguments.kind or _implied_kind(given), _once_each(arguments.at)
+    kind, at = arguments.kind or _implied_kind(ds, given), _once_each(arguments.at)
     source = _point(ds, at) if kind in _OF_ONE_POINT else (ds := _select(ds, at))
     axes = [] if kind in _OF_ONE_POINT else varying_axes(ds)
     kind = kind or _fitting_kind(ds, len(axes), given)
@@ -158,7 +160,7 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
         raise JobError("--curves: needs one map over two axes; select others with --at")
     if arguments.unstable is not None and (len(axes) != 1 or kind not in ("overview", "orbit_diagram")):
         raise JobError("--unstable: needs an orbit diagram over one axis; select others with --at")
-    if kind == "variable":
+    if kind in ("variable", "error_bands"):
         if "variable" not in given:
             raise JobError(f"--variable: missing; choose from {', '.join(map(str, ds.data_vars))}")
         given["name"] = given.pop("variable")
@@ -179,14 +181,13 @@ def _once_each(choices: list[tuple[str, tuple[float, ...]]]) -> Selection:
     return dict(choices)
 
 
-def _implied_kind(given: dict[str, Any]) -> str | None:
-    return (
-        "cobweb"
-        if "iterate" in given
-        else "time_series"
-        if given.keys() & {"steps", "harvest_from"}
-        else None
-    )
+def _implied_kind(ds: xr.Dataset, given: dict[str, Any]) -> str | None:
+    """The kind that options about single orbits ask for."""
+    from sweep.store import job_of
+
+    if given.keys() & {"steps", "harvest_from"} and "iterate" not in given:
+        return "sample_paths" if job_of(ds).noise else "time_series"
+    return "cobweb" if "iterate" in given else None
 
 
 def _fitting_kind(ds: xr.Dataset, axes: int, given: dict[str, Any]) -> str:
@@ -198,6 +199,8 @@ def _fitting_kind(ds: xr.Dataset, axes: int, given: dict[str, Any]) -> str:
         return "slices"
     if axes == 0:
         return "time_series" if "variable" in given else "basins" if given.keys() & _MAP else "cobweb"
+    if "variable" in given and axes == 1 and job_of(ds).noise:
+        return "error_bands"
     if "variable" in given and (axes == 2 or given["variable"] not in job_of(ds).model.variables):
         return "variable"
     return "regimes" if axes == 2 else "orbit_diagram"

@@ -66,7 +66,10 @@ def draw_basins(ax: Axes, ds: xr.Dataset, x: str | None = None, y: str | None = 
     sizes = dict(zip((across, up), canvas.pixels_of(ax), strict=True))
     rulers = {name: Ruler.of(name, ds[name].values, sizes[name]) for name in varying_axes(ds)}
     ds = raster.visible_part(ds, *rulers.values()).transpose(..., "start")
-    starts = dict(zip(job_of(ds).model.variables, start_values(ds), strict=True))
+    variables = job_of(ds).model.variables
+    are_numbers = all(ds[f"{name}_start"].notnull().all() for name in variables)
+    cells = ds.isel(dict.fromkeys(rulers, 0)) if are_numbers else ds
+    starts = dict(zip(variables, start_values(cells), strict=True))
     if any((values != values.reshape(-1, ds.sizes["start"])[0]).any() for values in starts.values()):
         (ruler,) = rulers.values()
         return _draw_dots(ax, ds, ruler, starts, (across, up))

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,7 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.image import AxesImage
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
@@ -47,15 +51,27 @@ BELOW: dict[str, Any] = {
     "borderaxespad": 0,
 }
 _LEGEND: dict[str, Any] = {"frameon": False, "fontsize": "small", "handleheight": 1.1, "labelspacing": 0.3}
+_chosen_size: ContextVar[tuple[float, float] | None] = ContextVar("size", default=None)
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
     """A figure that pyplot shows, if pyplot or IPython is in use. Otherwise its import is spared."""
+    size = _chosen_size.get() or size
     if sys.modules.keys() & {"matplotlib.pyplot", "IPython"}:
         from matplotlib import pyplot
 
         return pyplot.figure(figsize=size, layout="constrained")
     return Figure(figsize=size, layout="constrained")
+
+
+@contextmanager
+def figure_size(size: tuple[float, float] | None) -> Iterator[None]:
+    """Give new figures this size. Resizing one afterwards would leave its legend and patterns unfitted."""
+    token = _chosen_size.set(size)
+    try:
+        yield
+    finally:
+        _chosen_size.reset(token)
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
@@ -155,7 +171,12 @@ def add_legend(
     if not handles:
         return None
     labels = [entry.label if isinstance(entry, Key) else entry.get_label() for entry in handles]
-    legend = owner.legend(handles, labels, handler_map={Key: _KeyHandler()}, **_LEGEND | (placing or BESIDE))
+    options = (
+        _LEGEND
+        | {"ncols": math.ceil((len(handles) + bool(title)) / _rows_beside(owner))}
+        | (placing or BESIDE)
+    )
+    legend = owner.legend(handles, labels, handler_map={Key: _KeyHandler()}, **options)
     for handle in legend.legend_handles:
         if isinstance(handle, Line2D) and handle.get_marker() == "o":
             handle.set_markersize(max(handle.get_markersize(), 5))
@@ -163,6 +184,13 @@ def add_legend(
     for text in (legend.get_title(), *legend.get_texts()):
         text.set(fontsize="small", **PLAIN)
     return legend
+
+
+def _rows_beside(owner: Axes | Figure) -> int:
+    """How many rows of a legend fit the height of the Axes or the figure."""
+    figure = owner if isinstance(owner, Figure) else figure_of(owner)
+    points = 72 * owner.bbox.height / figure.dpi * (0.95 if owner is figure else 1.06)
+    return max(int(points / (1.45 * FontProperties(size="small").get_size_in_points())), 4)
 
 
 def add_shared_legend(axes: Sequence[Axes], entries: Iterable[Key | Artist], title: str = "") -> None:
@@ -190,13 +218,27 @@ class _KeyHandler(HandlerBase):
             lw=0,
             transform=transform,
         )
-        stripes, step, slant = [], width / 7, height * (key.pattern == "stripes")
+        step, slant = (width / 5, height) if key.pattern == "stripes" else (width / len(key.colours), 0)
+        stripes = []
         for place, x in enumerate(np.arange(0, width + slant, step) if len(key.colours) > 1 else ()):
             corners = np.array([(x, 0), (x + step, 0), (x + step - slant, height), (x - slant, height)])
             colour = key.colours[place % len(key.colours)]
             stripes.append(Polygon(corners - (left, bottom), facecolor=colour, lw=0, transform=transform))
             stripes[-1].set_clip_path(frame.get_path(), frame.get_transform())
         return [ground, *stripes, frame]
+
+
+@contextmanager
+def _laid_out(figure: Figure) -> Iterator[None]:
+    """Lay a figure out now; `savefig` would draw all of it an extra time to do so."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            figure.set_layout_engine(engine)
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -226,6 +268,6 @@ def save(ax: Axes | Array | Figure, path: str | os.PathLike[str], *, dpi: float 
     }
     # Drawn in memory first, so that a failure leaves an earlier file whole. Journals refuse Type 3 fonts.
     content = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sweep"}):
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sweep"}), _laid_out(figure):
         figure.savefig(content, format=kind, dpi=dpi, **options[kind])
     Path(path).write_bytes(content.getbuffer())

@@ -1,5 +1,6 @@
 """What the charts over one axis share: dots, overlays and pending stretches."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,10 +14,18 @@ from sweep.plot.raster import Key, Ruler
 from sweep.regime import Regime
 from sweep.store import job_of
 
+_MOST_ORBITS = 2**21
 STOCK_COLOUR = "#e68600"
 _COLOURS = {"mean_yield": "#00997a", "harvest_frequency": "#2a6fdb"}
 _OTHER_COLOURS = (STOCK_COLOUR, "#8250c4", "#e0457b")
 _SAME_UNITS = ("_mean", "_min", "_max", "_final", "mean_yield")
+
+
+def chart_part(ds: xr.Dataset, ruler: Ruler) -> xr.Dataset:
+    """The visible cells, with evenly spread starts if there are more orbits than a picture can show."""
+    ds = raster.visible_part(ds, ruler)
+    step = math.ceil(len(ruler.shown) * ds.sizes.get("start", 1) / _MOST_ORBITS)
+    return ds.isel(start=slice(None, None, step)) if step > 1 else ds
 
 
 def add_dots(ax: Axes, values: xr.DataArray, along: str, colour: str) -> Line2D:
@@ -67,6 +76,7 @@ def add_overlays(ax: Axes, ds: xr.Dataset, along: str, names: Sequence[str]) -> 
         owner = ax if right is None or name.endswith(_SAME_UNITS) else right
         lines.append(add_dots(owner, ds[name].where(ds["regime"] != Regime.PENDING.value), along, colour))
         if owner is right:
+            right.margins(y=0.15)  # or else a frequency of 1 would hide the largest yield
             label = ", ".join(str(line.get_label()) for line in right.lines)
             right.set_ylabel(label, color=colour if len(right.lines) == 1 else palette.INK, **canvas.PLAIN)
         elif name == "mean_yield" and ax.images and ax.get_yscale() == "linear":

@@ -15,7 +15,7 @@ from sweep.arrays import Array, Floats
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.plot import canvas, palette, raster
-from sweep.plot.charts import add_overlays, needs_second_scale, shade_pending
+from sweep.plot.charts import add_overlays, chart_part, needs_second_scale, shade_pending
 from sweep.plot.raster import Key, Picture, Ruler
 from sweep.regime import Regime
 from sweep.store import job_of
@@ -52,7 +52,7 @@ def orbit_diagram(
     across, up = raster.plane_of(ds, None, None, (1200, 1))
     if up.name or not across.name:
         raise JobError("orbit diagram: exactly one parameter must vary; select a value of each other one")
-    ds = with_starts(raster.visible_part(ds, across)).transpose(across.name, "start")
+    ds = with_starts(chart_part(ds, across)).transpose(across.name, "start")
     stored = ds[[name for name in ("regime", "period", *resumable(ds)) if name in ds]].compute()
     orbits = Orbits.of(
         model,

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from sweep.analysis.results import require, varying_axes, with_starts
 from sweep.plot import canvas, raster
 from sweep.plot.basins import basins, draw_basins, varying_starts
-from sweep.plot.charts import add_overlays
+from sweep.plot.charts import add_overlays, chart_part
 from sweep.plot.noise import noisy_overview
 from sweep.plot.orbit_diagram import orbit_diagram, resumable
 from sweep.plot.raster import Ruler
@@ -62,7 +62,7 @@ def _along_an_axis(ds: xr.Dataset) -> Axes:
     if catches:
         ruler = Ruler.of(along := varying_axes(ds)[0], ds[along].values)
         canvas.fit_axis(last, "x", ruler)
-        lines += add_overlays(last, raster.visible_part(ds, ruler), along, catches)
+        lines += add_overlays(last, chart_part(ds, ruler), along, catches)
         last.set_ylabel("mean yield" * ("mean_yield" in catches))
     canvas.add_shared_legend(panels, [*keys, *lines])
     for ax in panels[:-1]:

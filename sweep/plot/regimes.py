@@ -1,5 +1,6 @@
 """The regime map."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ from sweep.plot.raster import PIXELS, Key, Picture
 from sweep.regime import Regime
 from sweep.store import job_of
 
-_STRIPE = 6  # pixels, along a row
+_STRIPE = 9  # pixels along a row, once the picture is shown at the size asked for
 MOST_MIXTURES = 6
 
 Fate = tuple[int, int]  # a swatch, and 1 for a second attractor of that swatch
@@ -54,7 +55,7 @@ def regime_picture(
     numbers, sets = pd.factorize(cells.values.ravel())
     mixtures = [_unpack(int(bits)) for bits in sets]
     mixture = raster.on_pixels(cells.copy(data=numbers.astype(np.int32).reshape(cells.shape)), across, up)
-    rgba = _striped(mixture, mixtures)
+    rgba = _striped(mixture, mixtures, pixels)
     pending = np.array([fates == [(Regime.PENDING, 0)] for fates in mixtures])
     keys = keys_of(fate for fates in mixtures for fate in fates if fate[1] == 0)
     keys += _mixture_keys(mixtures, np.bincount(numbers))
@@ -122,12 +123,14 @@ def _unpack(bits: int) -> list[Fate]:
     return [(s, rank) for s in palette.ORDER for rank in (0, 1) if bits >> (s + rank * palette.COUNT) & 1]
 
 
-def _striped(mixture: Array, mixtures: Sequence[Sequence[Fate]]) -> Array:
+def _striped(mixture: Array, mixtures: Sequence[Sequence[Fate]], pixels: Sequence[int]) -> Array:
     colours = palette.as_bytes(np.array([palette.colour(*fate) for fates in mixtures for fate in fates]))
     counts = np.array([len(fates) for fates in mixtures])
     place = (np.cumsum(counts) - counts)[mixture]
     rows, columns = np.nonzero((counts > 1)[mixture])
-    place[rows, columns] += (columns + rows) // _STRIPE % counts[mixture[rows, columns]]
+    height, width = mixture.shape
+    stripe = (columns * pixels[0] * height + rows * pixels[1] * width) // (_STRIPE * width * height)
+    place[rows, columns] += stripe % counts[mixture[rows, columns]]
     return np.asarray(np.take(colours, place, axis=0))
 
 
@@ -137,7 +140,7 @@ def _mixture_keys(mixtures: Sequence[Sequence[Fate]], areas: Array) -> list[Key]
     for place in np.argsort(-areas, kind="stable"):
         fates = mixtures[place]
         names = [palette.name(swatch) for swatch, _ in fates]
-        label = " + ".join([names[0], *(name.removeprefix("period ") for name in names[1:])])
+        label = " + ".join([names[0], *(re.sub(r"period (?=\d)", "", name) for name in names[1:])])
         order = (1, *(palette.ORDER.index(min(swatch, palette.LONG.start)) for swatch, _ in fates))
         key = Key(order, label, [palette.colour(*fate) for fate in fates], "stripes")
         if (

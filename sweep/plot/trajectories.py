@@ -179,6 +179,8 @@ class _Point:
     @classmethod
     def of(cls, source: JobLike | xr.Dataset, values: Mapping[str, float]) -> _Point:
         job = job_with(job_at(source) if isinstance(source, xr.Dataset) else as_job(source), values)
+        if job.noise:
+            raise JobError("noise: this picture is of deterministic orbits; draw sample_paths")
         for name in job.axes:
             raise JobError(f"{name}: this picture is of one point, so it needs one value of {name}")
         if isinstance(source, xr.Dataset) and not values:

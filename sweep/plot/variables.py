@@ -17,7 +17,7 @@ from sweep.arrays import Array, Floats
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.plot import canvas, palette, raster
-from sweep.plot.charts import add_dots, is_pending, label_of, shade_pending
+from sweep.plot.charts import add_dots, chart_part, is_pending, label_of, shade_pending
 from sweep.plot.raster import Key, Picture, Ruler
 from sweep.plot.regimes import regimes
 from sweep.regime import Regime
@@ -212,7 +212,7 @@ def _draw_chart(
     ax: Axes, ds: xr.Dataset, name: str, along: str, limits: tuple[float, float] | None, log: bool
 ) -> None:
     ruler = Ruler.of(along, ds[along].values)
-    ds = raster.visible_part(ds, ruler)
+    ds = chart_part(ds, ruler)
     source = _values_of(ds, name)
     canvas.fit_axis(ax, "x", ruler)
     add_dots(ax, source.where(~is_pending(ds)), along, palette.INK)

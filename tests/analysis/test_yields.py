@@ -95,3 +95,9 @@ def test_bad_requests():
     ]:
         with pytest.raises(sweep.JobError, match=message):
             call()
+
+
+def test_a_noisy_yield_has_one_peak():
+    ds = paper_result("noisy_threshold", {"noise.replicates": 40}, sigma_env=0.4, T=span(2, 50, 300))
+    assert (np.diff(np.sign(np.diff(ds["mean_yield"].values))) < 0).sum() > 10
+    assert sweep.yield_peaks(ds)["T"].tolist() == [pytest.approx(19, abs=4)]

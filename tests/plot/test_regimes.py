@@ -103,6 +103,21 @@ def test_a_lazy_result_gives_the_same_picture():
     np.testing.assert_array_equal(regime_picture(lazy).rgba, regime_picture(small_demo()).rgba)
 
 
+def test_a_part_chosen_with_where():
+    ds = small_demo()
+    part = ds.where(ds["H"] < 1, drop=True)
+    assert part["period"].dtype.kind == "f"
+    np.testing.assert_array_equal(regime_picture(part).rgba, regime_picture(ds.sel(H=slice(1))).rgba)
+
+
+def test_a_long_legend_fits_a_low_figure():
+    ax = new_axes()
+    ax.figure.set_size_inches(7, 3)
+    Drawn(sweep.plot.regimes(small_demo(), ax))
+    assert len(legend_of(ax)) > 20
+    assert ax.get_legend().get_window_extent().y0 >= 0
+
+
 def test_bad_requests():
     cube = paper_result("threshold_constant_catch", r=[2, 3], H=[0, 1], T=[0, 1])
     for ds, options, message in [
