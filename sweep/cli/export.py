@@ -31,7 +31,8 @@ def execute(arguments: argparse.Namespace) -> int:
         chosen = {
             fields.choice(name.strip(), "--variables", known) for name in arguments.variables.split(",")
         }
-        result = result[[name for name in known if name in chosen or name == "regime"]]
+        # The first variable tells results from pending cells.
+        result = result[[name for name in known if name in chosen or name == known[0]]]
     path = arguments.output.expanduser()
     export(result, path)
     reports.line("wrote", f"{path}, {reports.size(path.stat().st_size)}")

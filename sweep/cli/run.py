@@ -11,6 +11,7 @@ examples:
 from __future__ import annotations
 
 import argparse
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -92,6 +93,9 @@ def _client(scheduler: str | None) -> Iterator[Client | None]:
         from distributed import Client
     except ImportError:
         raise JobError("--scheduler: needs dask.distributed; pip install 'regime-sweep[cluster]'") from None
+    logging.getLogger("distributed.client").setLevel(
+        logging.CRITICAL
+    )  # it logs a lost scheduler with tracebacks
     is_file = scheduler.endswith(".json")
     if not scheduler.strip() or (is_file and not Path(scheduler).is_file()):
         raise JobError(f"--scheduler: {scheduler!r} is neither an address nor a file")
@@ -111,6 +115,8 @@ def _client(scheduler: str | None) -> Iterator[Client | None]:
 def _draw(work: Work, part: tuple[int, int] | None) -> None:
     from tempfile import TemporaryDirectory
 
+    import dask.threaded
+
     import sweep
     from sweep.cli import reports
     from sweep.store.files import files_at
@@ -120,7 +126,8 @@ def _draw(work: Work, part: tuple[int, int] | None) -> None:
     destination = files_at(folder + "/")
     if part and not _is_ours_to_draw(work, part[0], destination, name):
         return
-    with TemporaryDirectory() as scratch:  # the store may be remote, and a kill must not leave half a picture
+    # Through a draft, as the store may be remote. Naming the scheduler spares Dask importing `distributed`.
+    with TemporaryDirectory() as scratch, dask.config.set(scheduler=dask.threaded.get):
         draft = Path(scratch, "picture.png")
         sweep.plot.save(sweep.plot.overview(sweep.open(store.location)), draft)
         destination.write(name, draft.read_bytes())

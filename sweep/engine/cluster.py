@@ -5,10 +5,9 @@ from __future__ import annotations
 import itertools
 import json
 import threading
-import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -45,44 +44,53 @@ class Cluster:
     def prepare(self, job: Job) -> None:
         """Waits for the first worker, which tells how many orbits a task should hold."""
         trial = self._client.submit(_prepare, json.dumps(job.resolved()), self._backend, pure=False)
-        self._found, self._capacity = _outcome(trial)
+        with _failures_explained():
+            self._found, self._capacity = trial.result()
 
     def compute(self, sink: Sink, tiles: Sequence[Tile], advance: Advance) -> None:
         from distributed import as_completed
 
-        if isinstance(sink, Store):
-            task: tuple[Any, ...] = (_into_store, sink.files.location, sink.fingerprint)
-        else:
-            task = (_into_parcel, json.dumps(sink.job.resolved()), sink.tiling)
         in_flight: dict[Future[Any], Sequence[Tile]] = {}
-        finished, sent = as_completed(loop=self._client.loop), 0
+        finished, task, sent = as_completed(loop=self._client.loop), _task_for(sink), 0
         try:
-            while sent < len(tiles) or in_flight:
-                lanes = max(1, sum(self._client.nthreads().values()))
-                while sent < len(tiles) and len(in_flight) < lanes + BACKLOG:
-                    batch = tiles[sent : sent + batch_size(sink, self._capacity, len(tiles) - sent, lanes)]
-                    key = f"sweep-{uuid.uuid4().hex}"
-                    future = self._client.submit(*task, batch, self._backend, key=key, priority=-sent)
-                    in_flight[future], sent = batch, sent + len(batch)
-                    finished.add(future)
-                for future in finished.next_batch():
-                    for written in _outcome(future):
-                        sink.write(*written)
-                    advance(sink.tiling.orbits(sink.job, *in_flight.pop(future)))
+            with _failures_explained():
+                while sent < len(tiles) or in_flight:
+                    lanes = max(1, sum(self._client.nthreads().values()))
+                    while sent < len(tiles) and len(in_flight) < lanes + BACKLOG:
+                        batch = tiles[
+                            sent : sent + batch_size(sink, self._capacity, len(tiles) - sent, lanes)
+                        ]
+                        future = self._client.submit(*task, batch, self._backend, pure=False, priority=-sent)
+                        in_flight[future], sent = batch, sent + len(batch)
+                        finished.add(future)
+                    for future in finished.next_batch():
+                        for written in future.result():
+                            sink.write(*written)
+                        advance(sink.tiling.orbits(sink.job, *in_flight.pop(future)))
         finally:
             with suppress(Exception):  # the scheduler may be what failed
                 self._client.cancel(list(in_flight))
 
 
-def _outcome(future: Future[Any]) -> Any:
+def _task_for(sink: Sink) -> tuple[Any, ...]:
+    """The workers' function and its first arguments. It returns the writes that are left to the client."""
+    if isinstance(sink, Store):
+        return _into_store, sink.files.location, sink.fingerprint
+    return _into_parcel, json.dumps(sink.job.resolved()), sink.tiling
+
+
+@contextmanager
+def _failures_explained() -> Iterator[None]:
     from distributed import KilledWorker
+    from distributed.client import ClosedClientError
+    from distributed.comm.core import CommClosedError
 
     try:
-        return future.result()
+        yield
     except KilledWorker:
         raise RunError("workers died again and again on one tile; see their logs and memory limit") from None
-    except CancelledError:
-        raise RunError("the Dask scheduler went away, or cancelled the run") from None
+    except (CancelledError, ClosedClientError, CommClosedError):
+        raise RunError("the Dask scheduler went away, or cancelled the run; run again to resume") from None
 
 
 # The rest runs on the workers.

@@ -39,7 +39,7 @@ def attributes(job: Job) -> dict[str, Any]:
     """Strings and numbers only, so that a result can be saved as NetCDF as it is."""
     return {
         "title": job.title,
-        "job": json.dumps(job.resolved()),
+        "job": job_to_json(job.resolved()),
         "formulas": json.dumps(dict(job.model.formulas)),
         "format_version": FORMAT_VERSION,
         "sweep_version": __version__,
@@ -60,6 +60,11 @@ def job_of(result: xr.Dataset) -> Job:
     if not isinstance(text, str):
         raise JobError("result: it has no `job` attribute; give a Dataset from sweep.run or sweep.open")
     return job_from_json(text)
+
+
+def job_to_json(sections: dict[str, Any]) -> str:
+    """Only the sections are sorted: within them, the order lays out the result."""
+    return json.dumps(dict(sorted(sections.items())))
 
 
 @lru_cache(maxsize=8)

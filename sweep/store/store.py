@@ -45,8 +45,8 @@ class Store:
         if self.fingerprint != fingerprint(root["attributes"]):
             raise RunError(f"{files.name}: the job in its {METADATA} was changed after the store was made")
         self.tiling = Tiling(tuple(self.job.sizes.values()), tuple(layout["tile_shape"]))
-        # In the order of writing: until `regime` is there, a tile reads as pending.
-        self.arrays = [*sorted(self.job.outputs, key=lambda name: name == "regime"), MARKS]
+        # In the order of writing. A tile reads as pending until its first output (`regime`) is there.
+        self.arrays = [*reversed(self.job.outputs), MARKS]
 
     @classmethod
     def at(cls, location: Location) -> Store:
@@ -103,7 +103,7 @@ class Store:
                     self.files.write(key, content)
             if title != self.job.title:
                 attributes = self.root["attributes"]
-                text = json.dumps(json.loads(attributes["job"]) | {"title": title})
+                text = schema.job_to_json(json.loads(attributes["job"]) | {"title": title})
                 attributes |= {"title": title, "job": text}
                 self.files.write(METADATA, serialised(self.root))
                 self.job = schema.job_from_json(text)

@@ -1,5 +1,6 @@
 import os
 import subprocess
+import tomllib
 
 import pytest
 
@@ -50,6 +51,14 @@ def test_paths_and_titles_stay_text(command, tmp_path):
     assert sweep.open(f"{NAME}.zarr").title == TITLE
     job = PLANE.replace({"title": TITLE}, r=2.5)
     assert fill(tmp_path / f"{NAME}.zarr", job).tiles == 3
+
+
+def test_the_script_holds_the_same_job_with_its_axes_in_order(command):
+    script = command(
+        "submit", "job.toml", "--dry-run", "--set", "q=[0.1, 0.2]", "--set", "model.define={}"
+    ).out
+    copy = sweep.Job(tomllib.loads(script.split("END OF JOB")[1][1:]))
+    assert (copy, list(copy.axes)) == (PLANE.replace({"q": [0.1, 0.2], "model.define": {}}), ["T", "q"])
 
 
 def test_another_jobs_store_is_refused_before_queueing(command):

@@ -51,6 +51,16 @@ def test_plain_xarray_reads_a_store(tmp_path, prefix):
     assert_clean(location, PLANE)
 
 
+@pytest.mark.parametrize("threshold", [0.5, [0.2, 0.5, 0.8]])
+def test_noisy_jobs_have_no_start_and_resume_alike(path, threshold):
+    parameters = {"r": 3, "T": threshold, "q": 0.5, "sigma_env": 0.2}
+    job = sweep.Job(model=PLANE["model"], parameters=parameters, noise={"replicates": 10_000})
+    assert fill(path, job, part=(0, 2)).orbits % 10_000 == 0
+    next(path.glob("mean_yield/c*")).unlink()
+    assert "start" not in sweep.run(job, path).dims
+    assert_clean(path, job)
+
+
 def test_metadata_is_strict_json(path):
     fill(path)
     for file in path.rglob("zarr.json"):
