@@ -30,12 +30,14 @@ class Arc:
     finished: bool  # whether both ends are real ends
 
 
-def admitted(system: System, points: Floats, sides: Floats | None = None) -> Array:
+def admitted(
+    system: System, points: Floats, sides: Floats | None = None, slack: Floats | float = ON_WALL
+) -> Array:
     """Whether each point meets the event's inequalities, with its gaps on the given sides of 0."""
     margins, gaps = system.event.limits(system.plane, points)
     widths = abs(gaps) if sides is None else (gaps.T * sides).T
     # A margin is NaN where it belongs to a part of the formula that is not in use.
-    return np.asarray(~(margins < -ON_WALL).any(axis=0) & ~(widths < CLOSED).any(axis=0))
+    return np.asarray(~(margins.T < -slack).any(axis=-1) & ~(widths < CLOSED).any(axis=0))
 
 
 def follow(system: System, seed: Floats) -> Arc:
@@ -86,9 +88,11 @@ class _Walk:
         self.system, self.seed = system, seed
         self.divisors = proper_divisors(len(system.event.cycle))
         self.margins, self.gaps = system.event.limits(system.plane, seed)
+        # A margin that is 0 all along the curve is rounding error, which an unstable cycle magnifies.
+        self.slack = np.where(abs(self.margins) < 100 * ON_WALL, 1e-6, ON_WALL)
 
     def admits(self, points: Floats) -> Array:
-        return admitted(self.system, points, np.sign(self.gaps))
+        return admitted(self.system, points, np.sign(self.gaps), self.slack)
 
     def half(self, start: _Corner) -> tuple[Arc, bool]:
         """The curve on one side of the seed, and whether it came back to the seed."""

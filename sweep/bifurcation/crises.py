@@ -12,7 +12,7 @@ from sweep.bifurcation.events import Crisis
 from sweep.bifurcation.newton import System, shortest_steps
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
-from sweep.bifurcation.program import Parameters, stacked
+from sweep.bifurcation.program import Parameters, Program, stacked
 
 _ASIDE = 1e-6  # how far from the curve its two sides are tried
 _BLOCK, _TRANSIENT_BLOCKS, _WATCHED_BLOCKS = 128, 4, 24  # steps to a block, and blocks
@@ -20,14 +20,31 @@ _TOUCHES, _AVOIDS = 0.01, 0.03  # distances from the unstable cycle, as shares o
 
 
 def ends_attractor(groups: Sequence[tuple[System, Floats]], piecewise: PiecewiseMap) -> list[Array]:
-    """For each point of each group of points on a crisis curve, whether an attractor ends there."""
+    """For each point of each group of points on a crisis curve, whether an attractor ends or begins there."""
     if not groups:
         return []
     trials = np.concatenate([_trials(*group) for group in groups], axis=-1)
     possible = np.flatnonzero(np.isfinite(trials).all(axis=(0, 1)))
     ends = np.zeros(trials.shape[-1], bool)
     ends[possible[_one_sided(trials[..., possible], groups[0][0].plane, piecewise)]] = True
-    return np.split(ends, np.cumsum([points.shape[1] for _, points in groups])[:-1])
+    by_group = np.split(ends, np.cumsum([points.shape[1] for _, points in groups])[:-1])
+    return [
+        flags | _opens_extinction(system, points, piecewise)
+        for flags, (system, points) in zip(by_group, groups, strict=True)
+    ]
+
+
+def _opens_extinction(system: System, points: Floats, piecewise: PiecewiseMap) -> Array | bool:
+    """Whether a critical value is the first to reach the floor, so that a repelling 0 gains a basin."""
+    event, plane = system.event, system.plane
+    assert isinstance(event, Crisis)
+    if not (piecewise.model.extinction and event.at_origin and len(event.approach) == 1):
+        return False
+    safe, fatal = _trials(system, points).swapaxes(0, 1)
+    stocks = np.geomspace(1e-3 * plane.unit, plane.far, 1024)[:, None]
+    (killed,) = Program([piecewise.model.killed], piecewise.variable)(stocks, plane.parameters(safe))
+    is_floor = piecewise.step(fatal[2], plane.parameters(fatal))[0] == 0
+    return np.asarray(is_floor & np.isfinite(safe[3]) & ~np.atleast_2d(killed).any(axis=0))
 
 
 def _trials(system: System, points: Floats) -> Floats:

@@ -195,8 +195,13 @@ def _roots(laps: _Laps) -> tuple[Array, Floats, Array]:
     flattest = on[np.lexsort((abs(slope[on] - 1), np.cumsum(opens)))][opens]
     is_wide = knots.x[last] - knots.x[first] > SAME * abs(knots.x[last])
     fills = is_wide & (last - first + 1 >= _LEAST_KNOTS)
-    touching = flattest[~fills]
-    return knots.owner[np.r_[after, touching]], np.r_[crossings, knots.x[touching]], knots.owner[first[fills]]
+    # Far out, a map such as x + 1/x rounds to x.
+    inner = (
+        np.minimum(abs(knots.x[first]), abs(knots.x[last])) / laps.cells.scale[laps.cell[knots.owner[first]]]
+    )
+    is_real = (inner < 1e4) | (abs(slope[flattest] - 1) > SAME)
+    touching, continua = flattest[is_real & ~fills], first[is_real & fills]
+    return knots.owner[np.r_[after, touching]], np.r_[crossings, knots.x[touching]], knots.owner[continua]
 
 
 def _knots(laps: _Laps) -> Knots:

@@ -73,10 +73,7 @@ def monotone_pieces(cells: Cells) -> Pieces:
     is_piece = (np.diff(cell) == 0) & (widths > 4 * BESIDE * abs(x[1:])) & (x[:-1] * x[1:] >= 0)
     cell, ends = cell[1:][is_piece], np.stack([x[:-1], x[1:]])[:, is_piece]
     if len(cell) and np.bincount(cell).max() > MAX_PIECES:
-        raise JobError(
-            f"model: the map has more than {MAX_PIECES} monotone pieces, too many to search for cycles; "
-            "if the state is an angle, write the map as mod(..., m)"
-        )
+        raise _too_intricate()
     parameters, scale = cells.at(cell), cells.scale[cell]
     # Far out, values underflow and comparisons mislead: ask for the branch near the inner end.
     inner = abs(ends).min(axis=0)
@@ -87,6 +84,13 @@ def monotone_pieces(cells: Cells) -> Pieces:
     images = np.stack([cells.map.jet(branch, end, parameters)[0] for end in ends])
     finite = np.isfinite(images).all(axis=0)
     return Pieces(cell[finite], ends[:, finite], branch[finite], images[:, finite])
+
+
+def _too_intricate() -> JobError:
+    return JobError(
+        "model: the map turns or jumps too often to search for cycles; "
+        "if the state is an angle, write the map as mod(..., m)"
+    )
 
 
 def _cuts(cells: Cells) -> tuple[Array, Floats]:
@@ -131,12 +135,18 @@ def _first_knots(cells: Cells) -> Knots:
     model = cells.map.model
     units = _MAGNITUDES if model.growth else np.r_[-_MAGNITUDES[::-1], _MAGNITUDES]
     x = cells.scale[:, None] * units
-    if any(
-        step.op in ("sin", "cos", "floor") and model.depends_on_state(step) for step in ex.walk(model.updates)
-    ):
+    phases = [
+        step.args[0]
+        for step in ex.walk(model.updates)
+        if step.op in ("sin", "cos", "floor") and model.depends_on_state(step)
+    ]
+    if phases:
         low, high = _range(cells, x)
         even = low + (high - low) * (np.arange(_EVEN_KNOTS) + 0.382) / _EVEN_KNOTS
         x = np.sort(np.clip(np.hstack([x, even]), low, high))
+    for phase in phases:
+        if (abs(np.diff(cells.family(phase)(x, np.arange(len(cells))[:, None]))) > 1).any():
+            raise _too_intricate()
     distinct = np.diff(x, prepend=-np.inf) > 0
     return Knots(np.nonzero(distinct)[0], x[distinct])
 
@@ -150,9 +160,11 @@ def _range(cells: Cells, x: Floats) -> tuple[Floats, Floats]:
         margin = NEARLY_ZERO * cells.scale[:, None]
         return np.minimum(turn, margin), np.maximum(turn, -margin)
     (values,) = stacked(cells.map.step(x, parameters), x)
-    for _ in range(8):
+    for _ in range(200):
         reached = np.where((low <= x) & (x <= high) & np.isfinite(values), values, 0)
         least, most = reached.min(axis=1, keepdims=True), reached.max(axis=1, keepdims=True)
-        room = (most - least) / 4 + NEARLY_ZERO * cells.scale[:, None]
+        room = (most - least) / 8 + NEARLY_ZERO * cells.scale[:, None]
+        if ((least - room <= low) & (high <= most + room)).all():
+            break
         low, high = np.maximum(low, least - room), np.minimum(high, most + room)
     return low, high

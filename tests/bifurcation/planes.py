@@ -25,7 +25,9 @@ def typed(formula, start=0.3, **parameters):
 
 
 PAPERS = {
-    "constant catch": harvested("beverton_holt", "threshold_constant_catch", r=3, H=span(0, 2.2), T=span(0, 2.2)),
+    "constant catch": harvested(
+        "beverton_holt", "threshold_constant_catch", r=3, H=span(0, 2.2), T=span(0, 2.2)
+    ),
     "proportional": harvested("ricker", "proportional_threshold", r=2.6, T=span(0, 2), q=span(0, 1)),
     "on-off": harvested("schaefer", "on_off", r=0.8, B=span(0, 1), qE=span(0, 1.8)),
 }
@@ -67,6 +69,8 @@ def census_changes(job, max_period, name, values):
     """The intervals between the values in which a cycle appears, changes its word or changes its stability."""
     table = sweep.cycles(job.replace(**{name: values}), max_period)
     census = [Counter() for _ in values]
-    for place, word, multiplier in zip(np.searchsorted(values, table[name]), table.word, table.multiplier, strict=True):
+    for place, word, multiplier in zip(
+        np.searchsorted(values, table[name]), table.word, table.multiplier, strict=True
+    ):
         census[place][word, np.sign(multiplier) * (abs(multiplier) > 1)] += 1
     return {place for place in range(1, len(values)) if census[place - 1] != census[place]}

@@ -6,7 +6,7 @@ from pytest import approx
 
 import sweep
 from sweep.bifurcation import continuation
-from tests.bifurcation.planes import crossings, curve_on, extent, harvested, named, select, span, typed
+from tests.bifurcation.planes import crossings, curve_on, ends, extent, harvested, named, select, span, typed
 
 COLLISION = "border_collision"
 
@@ -20,8 +20,8 @@ def test_the_skew_tent():
     # LLR and LRR are born together, on one curve.
     birth = curve_on(select(table, COLLISION), lambda c: c.b + 1 + 1 / c.a)
     assert birth.word.iloc[0] == "LLR"
-    assert birth.observable[birth.a < 0.8].all()
-    assert not birth.observable[birth.a > 0.9].any()
+    # A chaotic attractor is born with them, up to the root of a³ + a² = 1.
+    assert extent(birth[birth.observable], "a") == approx((1 / 7, 0.7548776662))
     escape = curve_on(select(table, "crisis", "L"), lambda c: c.b - c.a / (1 - c.a))
     assert escape.observable.all()
 
@@ -89,7 +89,8 @@ def test_essential_extinction_under_constant_catch():
     assert crossings(select(seen, "flip"), alpha=0.56) == approx([7.221111, 121.740099], abs=1e-4)
     assert crossings(select(seen, "fold"), alpha=0.56) == approx([126.123673], abs=1e-4)
     assert crossings(select(seen, "crisis"), alpha=0.56) == approx([51.414429, 114.825307], abs=1e-4)
-    assert select(table, "crisis", "0").curve.nunique() <= 3  # whole curves, at a turning point too
+    # The critical orbit meets the floor on whole curves, from edge to edge.
+    assert np.isin(ends(select(table, "crisis", "0")), [0.5, 0.6, 141]).any(axis=1).all()
 
 
 @pytest.mark.parametrize(
@@ -107,6 +108,13 @@ def test_the_spelling_of_a_border_does_not_matter(formula):
     assert extent(border, "r") == (1.5, 3)
     assert border.observable.all()
     assert select(table, COLLISION).curve.nunique() == 1
+
+
+def test_a_curve_of_very_unstable_cycles_comes_in_one_piece():
+    job = harvested("hassell", "conditional_constant_catch", b=2, m=4, B=span(0.008, 0.016), H=span(1, 1.8))
+    collisions = select(sweep.curves(job, 3), COLLISION)
+    assert len(collisions)
+    assert np.isin(ends(collisions), [0.008, 0.016, 1, 1.8]).any(axis=1).all()
 
 
 def test_the_seam_of_a_circle_is_no_border():
@@ -135,10 +143,16 @@ def test_an_unfinished_curve_is_named(monkeypatch):
 
 
 def test_a_result_stands_for_the_part_of_its_job_that_it_holds():
-    result = sweep.run(harvested("beverton_holt", "threshold_constant_catch", r=[3, 4], H=span(0, 1), T=[0.1, 0.2]))
+    result = sweep.run(
+        harvested("beverton_holt", "threshold_constant_catch", r=[3, 4], H=span(0, 1), T=[0.1, 0.2])
+    )
     fold = select(sweep.curves(result.sel(r=4), 1), "fold")
     assert fold.H.to_numpy() == approx(1)
-    assert sweep.cycles(result.sel(r=3, T=0.1, H=0.5), 1).points.tolist() == [(0,), approx((0.5,)), approx((1,))]
+    assert sweep.cycles(result.sel(r=3, T=0.1, H=0.5), 1).points.tolist() == [
+        (0,),
+        approx((0.5,)),
+        approx((1,)),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -151,7 +165,7 @@ def test_a_result_stands_for_the_part_of_its_job_that_it_holds():
         ("curves", typed("kind*x + b", kind=[0, 1], b=[0, 1]), 2, "parameters.kind: the table has a column"),
         ("cycles", named("logistic", r=4), 0, "max_period: must be at least 1"),
         ("cycles", named("logistic", r=4), 2.5, "max_period: expected a whole number"),
-        ("cycles", typed("x + sin(x)"), 1, "model: the map has more than 64 monotone pieces"),
+        ("cycles", typed("x + sin(x)"), 1, "model: the map turns or jumps too often"),
     ],
 )
 def test_bad_input(function, job, max_period, message):

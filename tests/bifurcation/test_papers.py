@@ -38,7 +38,7 @@ def before(f):
         (COLLISION, "LR", lambda T: grown(T) - before(T), (0, 2), (1, 2)),
         (COLLISION, "LR", lambda T: T - before(before(T)), (0, 2), (1.5, 2)),
         ("crisis", "R", lambda T: grown(T) - T, (0, ROOT3 - 1), (0.5, ROOT3 - 1)),
-        ("crisis", "L", lambda T: T, (0, 2.2), (0.5, 2)),
+        ("crisis", "L", lambda T: T, (0, 2.2), (0, 2.2)),
     ],
 )
 def test_threshold_constant_catch(kind, word, catch, thresholds, observable):
@@ -72,7 +72,9 @@ def test_proportional_threshold_crossings(line, kind, word, value):
     assert crossings(select(paper_curves("proportional"), kind, word), **line) == approx([value], abs=1e-5)
 
 
-@pytest.mark.parametrize(("T", "period", "least_q"), [(1, 1, 0.375), (1.752058, 2, 0.208481), (1.904765, 4, 0)])
+@pytest.mark.parametrize(
+    ("T", "period", "least_q"), [(1, 1, 0.375), (1.752058, 2, 0.208481), (1.904765, 4, 0)]
+)
 def test_proportional_threshold_lines(T, period, least_q):
     line = curve_on(paper_curves("proportional"), lambda c: c["T"] - T, 1e-6)
     assert (line.kind.iloc[0], line.period.iloc[0], extent(line, "q")) == (COLLISION, period, (0, 1))
@@ -88,7 +90,10 @@ def test_the_flips_of_the_two_cycles_stop_at_two_corners(word, corner):
 
 def test_a_fold_is_followed_round_its_cusp_once():
     fold = select(paper_curves("proportional"), "fold", "LR")
-    assert sorted(map(tuple, ends(fold))) == [approx((0.570959, 0.357585), abs=1e-6), approx((1, 0.609375), abs=1e-6)]
+    assert sorted(map(tuple, ends(fold))) == [
+        approx((0.570959, 0.357585), abs=1e-6),
+        approx((1, 0.609375), abs=1e-6),
+    ]
     assert fold.q.max() > 0.613
 
 
@@ -98,6 +103,8 @@ def test_on_off_closed_forms():
     u0 = curve_on(select(table, "crisis"), lambda c: c.qE - 1 - 0.8 * (1 - c.B - 0.8 * c.B * (1 - c.B)))
     assert extent(ur, "B") == approx((0, 1), abs=1e-5) == extent(u0, "B")
     assert ur.observable.all()
+    # Where the lower critical value meets the floor, the upper one's image has long since.
+    assert not curve_on(select(table, "crisis"), lambda c: c.qE - 1.8 + 0.8 * c.B).observable.any()
     assert u0.observable[u0.B.between(0.4, 0.9)].all()
 
 
@@ -130,17 +137,21 @@ def test_cycles_change_on_the_curves_and_nowhere_else(name):
 def test_the_attractors_differ_across_observable_curves(name):
     job, table = PAPERS[name], paper_curves(name)
     axes = list(job.axes)
-    starts = {"initial.x": {"start": 0.0013, "stop": 2.2, "num": 256}}
+    starts = {"initial.x": [*job.resolved()["initial"]["x"], *np.linspace(0.0013, 2.2, 32)]}
     for _, curve in table[table.observable].groupby("curve"):
         if len(curve) < 20:
             continue
         start, end = curve[axes].to_numpy()[len(curve) // 3 :][:2]
         aside = 2e-4 * (end - start)[::-1] * [1, -1] / np.linalg.norm(end - start)
-        sides = [sweep.run(job.replace(starts, **dict(zip(axes, start + s, strict=True)))) for s in (aside, -aside)]
+        sides = [
+            sweep.run(job.replace(starts, **dict(zip(axes, start + s, strict=True)))) for s in (aside, -aside)
+        ]
         assert attractors(sides[0]) != attractors(sides[1]), curve.iloc[len(curve) // 3]
 
 
 def attractors(result):
     """Regimes and periods; and harvest frequencies, as a cycle may cross a kink and keep its period."""
     frequency = result.harvest_frequency.where(result.regime == Regime.PERIODIC, 0).round(3)
-    return set(zip(*(values.values.ravel() for values in (result.regime, result.period, frequency)), strict=True))
+    return set(
+        zip(*(values.values.ravel() for values in (result.regime, result.period, frequency)), strict=True)
+    )

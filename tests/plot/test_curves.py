@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.legend import Legend
+
+import sweep
+from tests.bifurcation.planes import harvested, named, span
+
+
+@pytest.fixture
+def table():
+    return pd.DataFrame(
+        {
+            "curve": [0, 0, 1, 1, 1, 1],
+            "kind": ["fold"] * 2 + ["border_collision"] * 4,
+            "period": 1,
+            "word": "R",
+            "observable": [True, True, False, True, True, False],
+            "H": [0.5, 0.5, 0.1, 0.2, 0.3, 4.0],
+            "T": [0.0, 1.0, 1.0, 1.1, 1.2, 1.3],
+        }
+    )
+
+
+def legends(ax):
+    return [[text.get_text() for text in legend.get_texts()] for legend in ax.findobj(Legend)]
+
+
+def drawn(ax):
+    return [(line.get_xdata().tolist(), line.is_dashed()) for line in ax.lines]
+
+
+def test_colour_shows_the_kind_and_dashes_what_is_not_observable(table):
+    ax = sweep.plot.curves(table)
+    assert drawn(ax) == [([0.5, 0.5], False), ([0.1, 0.2], True), ([0.2, 0.3], False), ([0.3, 4.0], True)]
+    fold, *collision = (line.get_color() for line in ax.lines)
+    assert len(set(collision)) == 1
+    assert fold not in collision
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("H", "T")
+    assert legends(ax) == [["fold", "border collision", "not observable"]]
+
+
+def test_a_line_breaks_where_rows_were_taken_out(table):
+    assert drawn(sweep.plot.curves(table[~table.observable])) == [([0.1], True), ([4.0], True)]
+    assert not sweep.plot.curves(table[:0]).lines
+
+
+def test_a_regime_map_keeps_its_view_and_its_legend(table):
+    result = sweep.run(
+        harvested("beverton_holt", "threshold_constant_catch", r=3, H=span(0, 2), T=span(0, 2))
+    )
+    ax = sweep.plot.regimes(result, x="T")
+    limits, (regimes,) = ax.axis(), legends(ax)
+    assert sweep.plot.curves(table, ax) is ax
+    assert ax.axis() == limits
+    assert drawn(ax)[0] == ([0, 1], False)
+    assert sorted(legends(ax)) == sorted([regimes, ["fold", "border collision", "not observable"]])
+    ax.figure.draw_without_rendering()
+    first, second = (legend.get_window_extent() for legend in ax.findobj(Legend))
+    assert not first.overlaps(second)
+    assert min(first.y0, second.y0) >= 0
+
+
+def test_unstable_cycles_are_joined_into_dashed_branches():
+    ax = sweep.plot.cycles(sweep.cycles(named("logistic", r=np.linspace(2.81, 3.99, 60)), 3))
+    # 0, the other fixed point, the 2-cycle, and two 3-cycles
+    assert len(ax.lines) == 1 + 1 + 2 + 3 + 3
+    assert all(line.is_dashed() and line.get_xdata()[-1] == 3.99 for line in ax.lines)
+    r, x = next(line for line in ax.lines if line.get_xdata()[0] == pytest.approx(3.01)).get_data()
+    assert x == pytest.approx(1 - 1 / r)
+    assert legends(ax) == [["unstable cycle"]]
+
+
+def test_the_wrong_table(table):
+    with pytest.raises(sweep.JobError, match=r"df: expected a table from sweep\.cycles along one axis"):
+        sweep.plot.cycles(table)
+    with pytest.raises(sweep.JobError, match=r"df: expected a table from sweep\.curves"):
+        sweep.plot.curves(sweep.cycles(named("logistic", r=4), 1))
