@@ -96,7 +96,7 @@ def _places_near(curves: list[Curve]) -> Floats:
     turns = np.arange(16)
     ring = np.geomspace(3e-4, 0.02, len(turns)) * np.exp(2.4j * turns + 0.3j)
     places = (centres[:, :, None] + np.stack([ring.real, ring.imag])[:, None]).reshape(2, -1)
-    return places[:, ((places > 0) & (places < 1)).all(axis=0)]
+    return np.asarray(places[:, ((places > 0) & (places < 1)).all(axis=0)])
 
 
 def _is_trivial(curve: Curve) -> bool:
@@ -169,7 +169,7 @@ def _covered(curves: list[Curve], system: System, word: str | None, points: Floa
 
 
 def _new_parts(known: list[Curve], system: System, arc: Arc) -> list[Floats]:
-    """The stretches of an arc that no known curve runs along. To cross or touch one is not to run along it."""
+    """The stretches of an arc that no known curve runs along; crossing or touching one does not count."""
     along = arclength(arc.points)
     changes = np.diff(_covered(known, system, None, arc.points), prepend=False, append=False)
     first, last = np.flatnonzero(changes).reshape(-1, 2).T - [[0], [1]]

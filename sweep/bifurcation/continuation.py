@@ -37,7 +37,7 @@ def admitted(
     margins, gaps = system.event.limits(system.plane, points)
     widths = abs(gaps) if sides is None else (gaps.T * sides).T
     # A margin is NaN where it belongs to a part of the formula that is not in use.
-    return np.asarray(~(margins.T < -slack).any(axis=-1) & ~(widths < CLOSED).any(axis=0))
+    return np.asarray(~(margins.T + slack < 0).any(axis=-1) & ~(widths < CLOSED).any(axis=0))
 
 
 def follow(system: System, seed: Floats) -> Arc:

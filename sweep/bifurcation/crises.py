@@ -65,13 +65,13 @@ def _trials(system: System, points: Floats) -> Floats:
 
 
 def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
-    """The trials in which the orbit of one side keeps returning to the cycle, where the other's stays away."""
-    live = np.arange(trials.shape[-1])
+    """The trials in which one side's orbit keeps returning to the cycle, and the other's stays away."""
+    live: Array = np.arange(trials.shape[-1])
     orbit = trials[2:3]
     for _ in range(_TRANSIENT_BLOCKS):
         orbit = _orbit(orbit[-1], plane.parameters(trials), piecewise)
     least, most = orbit[-1], orbit[-1]
-    nearest = np.full((2, *least.shape), np.inf)  # (from above or from below, side, trial)
+    nearest: Array = np.full((2, *least.shape), np.inf)  # (from above or from below, side, trial)
     for _ in range(_WATCHED_BLOCKS):
         target = trials[3][:, live]
         orbit = _orbit(orbit[-1], plane.parameters(trials[..., live]), piecewise)

@@ -127,7 +127,7 @@ class Flip(Event):
 class Exchange(Event):
     """The multiplier is 1 and the cycle lives on: a transcritical or pitchfork bifurcation.
 
-    A fold's equations are singular there. The closure's derivative along an axis vanishes too, and is regular.
+    A fold's equations are singular there, so the closure gives way to its derivative along an axis.
     """
 
     kind = "fold"
@@ -183,7 +183,7 @@ class Crisis(Event):
     def _limits(self, plane: Plane, point: Floats, path: Path) -> tuple[list[Any], list[Any]]:
         orbit = self.critical_path(plane, point)
         margins = orbit.clearances(plane)
-        # Had the orbit been on the cycle a step earlier, or the cycle on a border, this would be another curve.
+        # With the orbit on the cycle a step earlier, or the cycle on a border, this is another curve.
         gaps = [plane.coordinate(orbit.states[-2]) - plane.coordinate(path.states[:-1][self.phase - 1])]
         if not self.at_origin:
             margins.append(abs(path.multiplier) - 1)

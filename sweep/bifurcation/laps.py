@@ -138,7 +138,8 @@ def _split(laps: _Laps, images: Floats, pieces: Pieces) -> _Laps:
     owner, levels = np.broadcast_to(lap, moves.shape)[moves], targets[moves]
     ends[moves] = solve(
         lambda x, which: laps.iterate(x, owner[which])[0] - levels[which],
-        *laps.ends[:, owner],
+        laps.ends[0, owner],
+        laps.ends[1, owner],
         np.arange(len(owner)),
     )
     branches = np.vstack([laps.branches[:, lap], pieces.branch[piece]])
@@ -178,7 +179,7 @@ def proper_divisors(period: int) -> list[int]:
 
 
 def _roots(laps: _Laps) -> tuple[Array, Floats, Array]:
-    """The lap and the place of each isolated fixed point of the iterate, and the laps that have a continuum."""
+    """The lap and the place of each isolated fixed point of the iterate, and the laps with a continuum."""
     knots = _knots(laps)
     # Near a fold or a flip, two or three roots lie between two knots. The zeros of the derivatives part them.
     for order in (2, 1):

@@ -11,7 +11,7 @@ from sweep.arrays import Array, Floats
 from sweep.bifurcation.program import Parameters, Program, selected, stacked
 from sweep.formula import expression as ex
 from sweep.formula.derivative import derivative
-from sweep.formula.evaluation import NUMPY, evaluate
+from sweep.formula.evaluation import NUMPY, Operations, evaluate
 from sweep.formula.expression import FALSE, TRUE, Expr
 from sweep.formula.zeros import both, either
 from sweep.model import Model
@@ -24,7 +24,7 @@ def _tied(a: Any, b: Any) -> Any:
     return abs(a - b) <= TIE * np.minimum(abs(a), abs(b))
 
 
-_WITH_TIES = {
+_WITH_TIES: Operations = {
     **NUMPY,
     "lt": lambda a, b: (a < b) & ~_tied(a, b),
     "le": lambda a, b: (a <= b) | _tied(a, b),

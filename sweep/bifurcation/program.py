@@ -13,7 +13,7 @@ from sweep.formula.expression import Expr, walk
 Parameters: TypeAlias = Mapping[str, Any]  # each a scalar, or an array with one value for each state
 
 # On scalars, Python's operators take a tenth of the time of NumPy's functions.
-_ARITHMETIC = {
+_ARITHMETIC: Operations = {
     "neg": operator.neg,
     "add": operator.add,
     "sub": operator.sub,

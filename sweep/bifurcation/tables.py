@@ -52,10 +52,10 @@ def cycles(job: JobLike | xr.Dataset, max_period: int) -> pd.DataFrame:
 def curves(job: JobLike | xr.Dataset, max_period: int) -> pd.DataFrame:
     """The bifurcation curves of a one-variable map's cycles up to `max_period`, over a job's two axes.
 
-    `job` is a job or a result; only the ends of its axes matter. There is a row for each point, in order along
-    each curve. The columns are `curve` (a number), `kind` (`fold`, `flip`, `border_collision` or `crisis`),
-    the `period` and `word` of the cycle, `observable` (whether an attractor is involved at that point), and
-    the two axes. Curves that could not be followed to their ends are named in a warning, and in
+    `job` is a job or a result; only the ends of its axes matter. There is a row for each point, in order
+    along each curve. The columns are `curve` (a number), `kind` (`fold`, `flip`, `border_collision` or
+    `crisis`), the `period` and `word` of the cycle, `observable` (whether an attractor is involved at that
+    point), and the two axes. Curves that could not be followed to their ends are named in a warning, and in
     `attrs["unfinished"]`.
     """
     job, max_period = _checked(job, max_period, (2,), CURVE_COLUMNS)

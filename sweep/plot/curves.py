@@ -63,7 +63,7 @@ def cycles(df: pd.DataFrame, ax: Axes | None = None) -> Axes:
     (name,) = _axis_names(df, list(CYCLE_COLUMNS), 1, "sweep.cycles along one axis")
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
     _prepare(ax, name, "x")
-    style = _DASHED | {"color": _UNSTABLE, "linewidth": 0.9}
+    style: dict[str, Any] = _DASHED | {"color": _UNSTABLE, "linewidth": 0.9}
     for branch in _unstable_branches(df, name):
         ax.plot(branch[:, 0], branch[:, 1:], marker="." if len(branch) == 1 else "", markersize=2, **style)
     _add_legend(ax, [] if df["stable"].all() else [Line2D([], [], label="unstable cycle", **style)])

@@ -66,7 +66,7 @@ def extent(rows, name):
 
 
 def census_changes(job, max_period, name, values):
-    """The intervals between the values in which a cycle appears, changes its word or changes its stability."""
+    """The intervals between the values in which a cycle appears, or changes its word or its stability."""
     table = sweep.cycles(job.replace(**{name: values}), max_period)
     census = [Counter() for _ in values]
     for place, word, multiplier in zip(

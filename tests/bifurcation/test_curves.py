@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import sweep
 from sweep.bifurcation import continuation
@@ -16,12 +15,12 @@ def test_the_skew_tent():
     assert list(table) == ["curve", "kind", "period", "word", "observable", "a", "b"]
     curve_on(select(table, "flip", "LR"), lambda c: c.a * c.b + 1)
     flip = curve_on(select(table, "flip", "LLR"), lambda c: c.a**2 * c.b + 1)
-    assert flip.a.max() == approx((5**0.5 - 1) / 2)  # where the cycle ceases to exist
+    assert flip.a.max() == pytest.approx((5**0.5 - 1) / 2)  # where the cycle ceases to exist
     # LLR and LRR are born together, on one curve.
     birth = curve_on(select(table, COLLISION), lambda c: c.b + 1 + 1 / c.a)
     assert birth.word.iloc[0] == "LLR"
     # A chaotic attractor is born with them, up to the root of a³ + a² = 1.
-    assert extent(birth[birth.observable], "a") == approx((1 / 7, 0.7548776662))
+    assert extent(birth[birth.observable], "a") == pytest.approx((1 / 7, 0.7548776662))
     escape = curve_on(select(table, "crisis", "L"), lambda c: c.b - c.a / (1 - c.a))
     assert escape.observable.all()
 
@@ -30,20 +29,23 @@ def test_a_smooth_map():
     table = sweep.curves(typed("r*x*(1 - x/K)", r=span(0.5, 4.2), K=span(1, 2)), 3)
     lines = table.groupby("curve").agg({"kind": "first", "period": "first", "observable": "all", "r": "mean"})
     assert lines.to_numpy().tolist() == [
-        ["fold", 1, True, approx(1, abs=1e-9)],
-        ["fold", 3, True, approx(1 + 8**0.5, abs=1e-9)],
-        ["flip", 1, True, approx(3, abs=1e-9)],
-        ["flip", 2, True, approx(1 + 6**0.5, abs=1e-9)],
-        ["flip", 3, True, approx(3.8414990075, abs=1e-9)],
-        ["crisis", 1, True, approx(4, abs=1e-9)],
+        ["fold", 1, True, pytest.approx(1, abs=1e-9)],
+        ["fold", 3, True, pytest.approx(1 + 8**0.5, abs=1e-9)],
+        ["flip", 1, True, pytest.approx(3, abs=1e-9)],
+        ["flip", 2, True, pytest.approx(1 + 6**0.5, abs=1e-9)],
+        ["flip", 3, True, pytest.approx(3.8414990075, abs=1e-9)],
+        ["crisis", 1, True, pytest.approx(4, abs=1e-9)],
     ]
 
 
-def test_the_cusp_and_the_pitchfork_of_a_cubic():
+def test_the_cusp_of_a_cubic():
     table = sweep.curves(typed("a*x - x^3 + b", a=span(0, 1.8), b=span(-0.5, 0.5)), 1)
     cusp = curve_on(select(table, "fold"), lambda c: 27 * c.b**2 - 4 * (c.a - 1) ** 3)
-    assert extent(cusp, "a") == approx((1, 1.8), abs=1e-4)
-    assert cusp.b.min() == approx(-cusp.b.max())
+    assert extent(cusp, "a") == pytest.approx((1, 1.8), abs=1e-4)
+    assert cusp.b.min() == pytest.approx(-cusp.b.max())
+
+
+def test_curves_that_lie_close_together_are_kept_apart():
     table = sweep.curves(typed("a*x - b*x^3", a=span(2.1, 3.1), b=span(0.5, 2)), 2)
     curve_on(select(table, "flip", "LL"), lambda c: c.a - 5**0.5)
     assert (table.groupby("curve").a.agg(np.ptp) < 1e-8).all()  # b only scales x, so no line may bend
@@ -52,8 +54,8 @@ def test_the_cusp_and_the_pitchfork_of_a_cubic():
 def test_a_closed_curve():
     table = sweep.curves(typed("x^2 + u^2 + v^2", u=span(-1, 1), v=span(-1, 1)), 1)
     circle = curve_on(table, lambda c: np.hypot(c.u, c.v) - 0.5)
-    assert abs(np.diff(np.unwrap(np.arctan2(circle.v, circle.u))).sum()) == approx(2 * np.pi)
-    assert crossings(circle, u=0.3) == approx([-0.4, 0.4], abs=1e-6)
+    assert abs(np.diff(np.unwrap(np.arctan2(circle.v, circle.u))).sum()) == pytest.approx(2 * np.pi)
+    assert crossings(circle, u=0.3) == pytest.approx([-0.4, 0.4], abs=1e-6)
 
 
 def test_a_transcritical_away_from_zero():
@@ -72,23 +74,23 @@ def test_logarithmic_axes():
     decades = span(1e-3, 1e3, log=True)
     table = sweep.curves(harvested("ricker", "threshold", r=2.6, K=decades, T=decades), 2)
     assert table.curve.nunique() == 2
-    assert extent(curve_on(table, lambda c: c["T"] / c.K - 1), "K") == approx((1e-3, 1e3))
+    assert extent(curve_on(table, lambda c: c["T"] / c.K - 1), "K") == pytest.approx((1e-3, 1e3))
     assert curve_on(table, lambda c: c["T"] / c.K - 1.752058, 1e-6).K.min() == 1e-3
 
 
 def test_collapse_under_an_allee_effect():
     job = harvested("ricker_schreiber", "threshold", r=5, K=60, s=span(0.01, 0.04), T=span(0, 200))
     crises = select(sweep.curves(job, 1), "crisis")
-    assert crossings(crises[crises.observable], s=0.025) == approx([130.636261], abs=1e-4)
+    assert crossings(crises[crises.observable], s=0.025) == pytest.approx([130.636261], abs=1e-4)
 
 
 def test_essential_extinction_under_constant_catch():
     job = harvested("ricker_clark", "constant_catch", r=4, K=60, alpha=span(0.5, 0.6), H=span(0, 141))
     table = sweep.curves(job, 1)
     seen = table[table.observable]
-    assert crossings(select(seen, "flip"), alpha=0.56) == approx([7.221111, 121.740099], abs=1e-4)
-    assert crossings(select(seen, "fold"), alpha=0.56) == approx([126.123673], abs=1e-4)
-    assert crossings(select(seen, "crisis"), alpha=0.56) == approx([51.414429, 114.825307], abs=1e-4)
+    assert crossings(select(seen, "flip"), alpha=0.56) == pytest.approx([7.221111, 121.740099], abs=1e-4)
+    assert crossings(select(seen, "fold"), alpha=0.56) == pytest.approx([126.123673], abs=1e-4)
+    assert crossings(select(seen, "crisis"), alpha=0.56) == pytest.approx([51.414429, 114.825307], abs=1e-4)
     # The critical orbit meets the floor on whole curves, from edge to edge.
     assert np.isin(ends(select(table, "crisis", "0")), [0.5, 0.6, 141]).any(axis=1).all()
 
@@ -121,7 +123,7 @@ def test_the_seam_of_a_circle_is_no_border():
     table = sweep.curves(named("circle", omega=span(-0.3, 0.3), K=span(0.1, 0.9)), 1)
     assert set(table.kind) == {"fold"}
     assert table.curve.nunique() == 2
-    assert abs(table.omega).tolist() == approx((table.K / (2 * np.pi)).tolist(), abs=1e-9)
+    assert abs(table.omega).tolist() == pytest.approx((table.K / (2 * np.pi)).tolist(), abs=1e-9)
 
 
 def test_a_real_jump_by_mod_is_one():
@@ -147,11 +149,11 @@ def test_a_result_stands_for_the_part_of_its_job_that_it_holds():
         harvested("beverton_holt", "threshold_constant_catch", r=[3, 4], H=span(0, 1), T=[0.1, 0.2])
     )
     fold = select(sweep.curves(result.sel(r=4), 1), "fold")
-    assert fold.H.to_numpy() == approx(1)
+    assert fold.H.to_numpy() == pytest.approx(1)
     assert sweep.cycles(result.sel(r=3, T=0.1, H=0.5), 1).points.tolist() == [
         (0,),
-        approx((0.5,)),
-        approx((1,)),
+        pytest.approx((0.5,)),
+        pytest.approx((1,)),
     ]
 
 

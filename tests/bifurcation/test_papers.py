@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import sweep
 from sweep.regime import Regime
@@ -43,8 +42,10 @@ def before(f):
 )
 def test_threshold_constant_catch(kind, word, catch, thresholds, observable):
     curve = curve_on(select(paper_curves("constant catch"), kind, word), lambda c: c["H"] - catch(c["T"]))
-    assert extent(curve, "T") == approx(thresholds, abs=2e-6)
-    assert extent(curve[curve.observable], "T") == approx(observable, abs=0.01 if kind == "crisis" else 2e-6)
+    assert extent(curve, "T") == pytest.approx(thresholds, abs=2e-6)
+    assert extent(curve[curve.observable], "T") == pytest.approx(
+        observable, abs=0.01 if kind == "crisis" else 2e-6
+    )
     assert curve.observable[curve["T"].between(observable[0] + 0.01, observable[1] - 0.01)].all()
 
 
@@ -69,7 +70,9 @@ def test_an_interior_crisis_ends_no_attractor():
     ],
 )
 def test_proportional_threshold_crossings(line, kind, word, value):
-    assert crossings(select(paper_curves("proportional"), kind, word), **line) == approx([value], abs=1e-5)
+    assert crossings(select(paper_curves("proportional"), kind, word), **line) == pytest.approx(
+        [value], abs=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,7 +81,7 @@ def test_proportional_threshold_crossings(line, kind, word, value):
 def test_proportional_threshold_lines(T, period, least_q):
     line = curve_on(paper_curves("proportional"), lambda c: c["T"] - T, 1e-6)
     assert (line.kind.iloc[0], line.period.iloc[0], extent(line, "q")) == (COLLISION, period, (0, 1))
-    assert extent(line[line.observable], "q") == approx((least_q, 1), abs=1e-6)
+    assert extent(line[line.observable], "q") == pytest.approx((least_q, 1), abs=1e-6)
 
 
 @pytest.mark.parametrize(("word", "corner"), [("RR", (0.266577, 0.0513100)), ("LR", (0.271602, 0.0637660))])
@@ -91,8 +94,8 @@ def test_the_flips_of_the_two_cycles_stop_at_two_corners(word, corner):
 def test_a_fold_is_followed_round_its_cusp_once():
     fold = select(paper_curves("proportional"), "fold", "LR")
     assert sorted(map(tuple, ends(fold))) == [
-        approx((0.570959, 0.357585), abs=1e-6),
-        approx((1, 0.609375), abs=1e-6),
+        pytest.approx((0.570959, 0.357585), abs=1e-6),
+        pytest.approx((1, 0.609375), abs=1e-6),
     ]
     assert fold.q.max() > 0.613
 
@@ -101,7 +104,7 @@ def test_on_off_closed_forms():
     table = paper_curves("on-off")
     ur = curve_on(select(table, COLLISION, "R"), lambda c: c.qE - 0.8 * (1 - c.B))
     u0 = curve_on(select(table, "crisis"), lambda c: c.qE - 1 - 0.8 * (1 - c.B - 0.8 * c.B * (1 - c.B)))
-    assert extent(ur, "B") == approx((0, 1), abs=1e-5) == extent(u0, "B")
+    assert extent(ur, "B") == pytest.approx((0, 1), abs=1e-5) == extent(u0, "B")
     assert ur.observable.all()
     # Where the lower critical value meets the floor, the upper one's image has long since.
     assert not curve_on(select(table, "crisis"), lambda c: c.qE - 1.8 + 0.8 * c.B).observable.any()
@@ -118,7 +121,9 @@ def test_on_off_closed_forms():
     ],
 )
 def test_on_off_windows(word, window):
-    assert crossings(select(paper_curves("on-off"), COLLISION, word), B=0.65) == approx(window, abs=1e-5)
+    assert crossings(select(paper_curves("on-off"), COLLISION, word), B=0.65) == pytest.approx(
+        window, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("name", PAPERS)
