@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import signal
 import sys
 import time
 from contextlib import redirect_stderr, redirect_stdout
@@ -92,6 +93,7 @@ def launch(log, *words, gate=None):
 
 
 def _command(log, words, gate):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in background jobs
     with Path(log).open("a", buffering=1) as file, redirect_stdout(file), redirect_stderr(file):
         if gate:
             gate.wait(120)
