@@ -18,10 +18,10 @@ INLINE Map load_map(const Arguments& a, const Lanes& orbits) {
 // For steps outside the hot loops: each inlined copy of the map adds to the time to compile.
 OUTLINE Step rare_step(const Map& map, State x) { return map(x); }
 
-// Each lane by its own number of steps.
-OUTLINE State follow(const Map& map, State x, real steps) {
+// Each lane by its own number of steps. A `bias` stands for rounding errors that all go one way.
+OUTLINE State follow(const Map& map, State x, real steps, double bias = 1.0) {
     const double longest = largest_lane(steps);
-    for (double taken = 0; taken < longest; ++taken) x = select(taken < steps, map(x).next, x);
+    for (double taken = 0; taken < longest; ++taken) x = select(taken < steps, times(map(x).next, bias), x);
     return x;
 }
 

@@ -39,6 +39,14 @@ INLINE PerVariable<T> select(mask condition, PerVariable<T> then, const PerVaria
     return then;
 }
 
+INLINE real times(real x, real factor) { return x * factor; }
+
+template <class T>
+INLINE PerVariable<T> times(PerVariable<T> x, real factor) {
+    EACH_VARIABLE(i) x[i] = times(x[i], factor);
+    return x;
+}
+
 // The sum of the entries' sizes, which for populations is the total stock. NaN if any entry is.
 INLINE real size(real x) { return abs(x); }
 

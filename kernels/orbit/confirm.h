@@ -25,11 +25,11 @@ INLINE real measure_cycle(const Map& map, const Cycle& cycle, real lag, Tally& t
     }
 }
 
-// Whether a rounding error could push the cycle over a jump, so that its period is an accident.
+// Whether rounding errors could push the cycle over a jump, so that its period is an accident.
 OUTLINE mask grazes_a_jump(const Map& map, const Cycle& cycle, real period) {
     mask grazes(false);
     for (double side = -4; side <= 4; side += 8) {
-        const State x = follow(map, plus_times(cycle.point, cycle.uncertainty, side), period);
+        const State x = follow(map, plus_times(cycle.point, cycle.uncertainty, side), period, 1.0 + side * EPSILON);
         grazes = grazes | !(size(map.difference(x, cycle.point)) <= size(cycle.uncertainty) * 0x1p16);
     }
     return grazes & (period > 0.0);

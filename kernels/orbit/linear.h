@@ -4,14 +4,6 @@
 
 namespace sweep {
 
-INLINE real times(real x, real factor) { return x * factor; }
-
-template <class T>
-INLINE PerVariable<T> times(PerVariable<T> x, real factor) {
-    EACH_VARIABLE(i) x[i] = times(x[i], factor);
-    return x;
-}
-
 INLINE real plus_times(real sum, real x, real factor) { return fma(x, factor, sum); }
 
 INLINE State plus_times(State sum, const State& x, real factor) {

@@ -61,6 +61,7 @@ def label(result):
         (TCC, 0.9, {"r": 3, "T": 1.5, "H": 1}, ["undecided"], None),
         (TCC, 0.9, {"r": 3, "T": 1.4, "H": 1.15}, ["undecided", "quasiperiodic"], None),
         (TCC, 0.9, {"r": 3, "T": 1.335, "H": 1.352}, [3, "extinct"], None),
+        (ON_OFF, 0.1, {"r": 0.8, "B": 0.46, "qE": 0.43200000000000005}, [1, "undecided"], None),
         (CATCH, 1.5, {"r": 3, "H": (3**0.5 - 1) ** 2}, [1, "undecided"], None),
         (ALLEE, 30, {"r": 5, "K": 60, "s": 0.025, "T": 130.7}, ["extinct"], None),
         (HENON, None, {"a": 1, "b": 0.3}, [4], -0.1612),
