@@ -98,6 +98,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--log", action="store_true", default=None, help="put the values on a logarithmic scale")
     add("--title", help="in place of the job's; may be empty")
+    add("--no-legend", action="store_true", help="leave the legends out")
     add("--size", type=_size, metavar="WxH", help="in inches, as in 7x5")
     add("--dpi", type=float, default=200, help="dots per inch (default: 200)")
 
@@ -126,18 +127,23 @@ def _size(text: str) -> tuple[float, ...]:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from matplotlib.legend import Legend
+
     import sweep
     from sweep.cli import reports
-    from sweep.plot import canvas
+    from sweep.plot import canvas, files
 
     default = Path(options.beside(arguments.store, ".png")).name
     path = Path(default if arguments.output is None else arguments.output).expanduser()
-    canvas.format_of(path)
+    files.format_of(path)
     with canvas.figure_size(arguments.size):
         ax = _draw(sweep.open(arguments.store), arguments)
     if arguments.title is not None:
         canvas.retitle(ax, arguments.title)
-    canvas.save(ax, path, dpi=arguments.dpi)
+    if arguments.no_legend:
+        for legend in canvas.figure_of(ax).findobj(Legend):
+            legend.set_visible(False)
+    files.save(ax, path, dpi=arguments.dpi)
     reports.line("picture", str(path))
     return 0
 

@@ -1,19 +1,15 @@
-"""Figures, titles, legends and files: what every plot shares."""
+"""Figures, titles and legends: what every plot shares."""
 
 from __future__ import annotations
 
-import io
 import math
-import os
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
@@ -30,7 +26,6 @@ from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 from matplotlib.transforms import blended_transform_factory
 
 from sweep.analysis.results import parameters_of
-from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import Job, fields
 from sweep.plot import palette
@@ -38,7 +33,6 @@ from sweep.plot.raster import Key, Picture, Ruler
 from sweep.store import job_of
 
 DPI = 200
-FORMATS = ("png", "pdf", "svg")
 MAP_SIZE, CHART_SIZE = (8.0, 6.2), (8.0, 4.8)
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text stays text
 BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
@@ -50,7 +44,8 @@ BELOW: dict[str, Any] = {
     "ncols": 5,
     "borderaxespad": 0,
 }
-_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": "small", "handleheight": 1.1, "labelspacing": 0.3}
+_LEGEND: dict[str, Any] = {"frameon": False, "handleheight": 1.1, "labelspacing": 0.3, "handletextpad": 0.6}
+_SMALLEST_TYPE = 5  # points: the least that journals accept
 _chosen_size: ContextVar[tuple[float, float] | None] = ContextVar("size", default=None)
 
 
@@ -171,26 +166,24 @@ def add_legend(
     if not handles:
         return None
     labels = [entry.label if isinstance(entry, Key) else entry.get_label() for entry in handles]
-    options = (
-        _LEGEND
-        | {"ncols": math.ceil((len(handles) + bool(title)) / _rows_beside(owner))}
-        | (placing or BESIDE)
-    )
+    options = _LEGEND | _fitted(owner, len(handles) + bool(title)) | (placing or BESIDE)
     legend = owner.legend(handles, labels, handler_map={Key: _KeyHandler()}, **options)
     for handle in legend.legend_handles:
         if isinstance(handle, Line2D) and handle.get_marker() == "o":
             handle.set_markersize(max(handle.get_markersize(), 5))
     legend.set_title(textwrap.fill(title, 20))
     for text in (legend.get_title(), *legend.get_texts()):
-        text.set(fontsize="small", **PLAIN)
+        text.set(fontsize=options["fontsize"], **PLAIN)
     return legend
 
 
-def _rows_beside(owner: Axes | Figure) -> int:
-    """How many rows of a legend fit the height of the Axes or the figure."""
+def _fitted(owner: Axes | Figure, rows: int) -> dict[str, Any]:
+    """The type size and columns with which a legend is no taller than the Axes or the figure."""
     figure = owner if isinstance(owner, Figure) else figure_of(owner)
-    points = 72 * owner.bbox.height / figure.dpi * (0.95 if owner is figure else 1.06)
-    return max(int(points / (1.45 * FontProperties(size="small").get_size_in_points())), 4)
+    room = 72 * owner.bbox.height / figure.dpi * (0.95 if owner is figure else 1.06) / 1.45
+    usual = FontProperties(size="small").get_size_in_points()
+    size = min(max(room / rows, _SMALLEST_TYPE), usual)
+    return {"fontsize": size, "ncols": math.ceil(rows / max(room / size + 0.01, 4))}
 
 
 def add_shared_legend(axes: Sequence[Axes], entries: Iterable[Key | Artist], title: str = "") -> None:
@@ -226,48 +219,3 @@ class _KeyHandler(HandlerBase):
             stripes.append(Polygon(corners - (left, bottom), facecolor=colour, lw=0, transform=transform))
             stripes[-1].set_clip_path(frame.get_path(), frame.get_transform())
         return [ground, *stripes, frame]
-
-
-@contextmanager
-def _laid_out(figure: Figure) -> Iterator[None]:
-    """Lay a figure out now; `savefig` would draw all of it an extra time to do so."""
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)
-        try:
-            yield
-        finally:
-            figure.set_layout_engine(engine)
-
-
-def format_of(path: str | os.PathLike[str]) -> str:
-    """The format that a picture's file name asks for."""
-    path = Path(path)
-    if (suffix := path.suffix.lower()[1:]) not in FORMATS:
-        raise JobError(f"{path}: a picture's name must end in .png, .pdf or .svg")
-    if path.is_dir():
-        raise JobError(f"{path}: this is a folder, not a file")
-    if not path.parent.is_dir():
-        raise JobError(f"{path}: there is no folder {path.parent}")
-    return suffix
-
-
-def save(ax: Axes | Array | Figure, path: str | os.PathLike[str], *, dpi: float = DPI) -> None:
-    """Write the figure of some Axes as PNG, PDF or SVG, by the name's ending."""
-    figure = ax if isinstance(ax, Figure) else figure_of(np.ravel(np.asarray(ax))[0])
-    kind = format_of(path)
-    if not 10 <= fields.number(fields.plain(dpi), "dpi") <= 16_000 / max(figure.get_size_inches()):
-        raise JobError(
-            f"dpi: {dpi:g} is out of range; it must be 10 or more, and a side 16,000 pixels at most"
-        )
-    options: dict[str, dict[str, Any]] = {
-        "png": {"pil_kwargs": {"compress_level": 3}},
-        "pdf": {"metadata": {"CreationDate": None}},
-        "svg": {"metadata": {"Date": None}},
-    }
-    # Drawn in memory first, so that a failure leaves an earlier file whole. Journals refuse Type 3 fonts.
-    content = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sweep"}), _laid_out(figure):
-        figure.savefig(content, format=kind, dpi=dpi, **options[kind])
-    Path(path).write_bytes(content.getbuffer())

@@ -158,6 +158,7 @@ def _on_columns(values: Array, across: Ruler) -> Array:
     (low, high), count = scale(across.limits), len(across.cells)
     own_places = (scale(across.values[across.shown]) - low) / (high - low) * count
     near = abs(np.arange(count) + 0.5 - own_places[across.cells]) <= _WIDEST_COLUMN / 2
+    near |= np.bincount(across.cells)[across.cells] <= 2 * _WIDEST_COLUMN  # thin gaps would only flicker
     return np.asarray(values[:, across.cells] * near)
 
 

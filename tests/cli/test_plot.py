@@ -4,7 +4,7 @@ import pytest
 from matplotlib.image import imread
 
 import sweep
-from sweep.plot import canvas
+from sweep.plot import files
 from tests.pictures import legend_of, paper_job
 
 
@@ -21,7 +21,7 @@ def draw(command, store, monkeypatch):
 
     def run(words):
         saved = []
-        monkeypatch.setattr(canvas, "save", lambda ax, *_, **__: saved.append(ax))
+        monkeypatch.setattr(files, "save", lambda ax, *_, **__: saved.append(ax))
         result = command("plot", store, *words.split())
         assert (result.status, result.err) == (0, "")
         return saved[0]
@@ -68,6 +68,10 @@ def test_maps_take_the_nearest_value_and_orbits_the_exact_one(draw):
 def test_a_title_replaces_the_figure_s(draw):
     assert draw("--title $a$").figure.get_suptitle() == "$a$"
     assert draw("--at r=3 --title $a$").get_title() == "$a$"
+
+
+def test_legends_can_be_left_out(draw):
+    assert not draw("--at r=3 --no-legend").get_legend().get_visible()
 
 
 def test_curves_and_unstable_cycles_are_those_of_the_selection(draw):

@@ -1,6 +1,9 @@
 import sys
 
+import matplotlib
 import pytest
+
+matplotlib.use("agg")  # no windows on a desktop
 
 
 @pytest.fixture(autouse=True)
