@@ -20,18 +20,27 @@ INLINE real poisson_by_inversion(real mean, real share) {
     return count;
 }
 
-// Whether height <= scale·P(k). Stirling's series is exact to 1e-14 from 8 on, so this finds P(n) for
-// n = k + 8 and steps back down. Both sides are squared, which spares a square root.
+// log(P(n)·sqrt(2πn)) for n >= 8: n·log(mean/n) + n - mean, less the rest of Stirling's series.
+// With m = n·2^e near the mean and s = (mean - m)/(mean + m), log(mean/m) is 2·atanh s, and |s| < 0.21. The
+// terms as large as the mean then cancel on paper, and one division serves both series.
+INLINE real log_scaled_mass(real n, real mean) {
+    const bits power = (as_bits(mean) - as_bits(n) + as_bits(1.5)) & EXPONENT_BITS;
+    const real e = to_real(power >> 52) - 1023.0, shrink = as_real(as_bits(1.0) + as_bits(1.0) - power);
+    const real m = n * as_real(power), shared = 1.0 / (n * (mean + m));
+    const real s = (mean - m) * n * shared, square = s * s, inverse = (mean + m) * shared;
+    const real series = horner(square, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17);
+    const real at_m = s * fma(m * square, series, m - mean);
+    const real stirling = horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188,
+                                 -691.0 / 360360);
+    return fma(shrink, at_m, fma(shrink - 1.0, mean, fma(n * LN2, e, -inverse * stirling)));
+}
+
+// Whether height <= scale·P(k). It steps down from P(k + 8), and squares both sides to spare a square root.
 INLINE mask is_under_mass(real height, real scale, real k, real mean) {
-    const real n = k + 8.0, inverse = 1.0 / n, ratio = mean * inverse;
-    const real stirling = inverse * horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680,
-                                           1.0 / 1188, -691.0 / 360360);
-    // n·log(mean/n) + n - mean, with no term as large as the mean, and with the ratio's rounding put back.
-    const real deviance = fma(n, log(ratio), n - mean) + fma(-ratio, n, mean);
-    const real pair = k * (k + 9.0), square = mean * mean, fourth = square * square;
+    const real n = k + 8.0, pair = k * (k + 9.0), square = mean * mean, fourth = square * square;
     const real rising = ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));  // (k + 1)···(k + 8)
     // The bound changes no answer, and keeps clear of subnormal numbers, which stall a processor.
-    const real left = height * (fourth * fourth), right = scale * rising * exp(max(deviance - stirling, -340.0));
+    const real left = height * (fourth * fourth), right = scale * rising * exp(max(log_scaled_mass(n, mean), -340.0));
     return left * left * (n * 6.283185307179586) <= right * right;
 }
 
@@ -41,8 +50,8 @@ struct Hat {
     real a, b, height, squeeze;
 
     INLINE static Hat over(real mean) {
-        const real b = fma(sqrt(mean), 2.53, 0.931);
-        return {fma(b, 0.02483, -0.059), b, 1.135 + 1.145 / (b - 3.4), 0.913 - 3.59 / (b - 2.0)};
+        const real b = fma(sqrt(mean), 2.53, 0.931), t = 1.0 / (b - 3.4);
+        return {fma(b, 0.02483, -0.059), b, horner(t, 1.135, 1.145), horner(t, 0.913, -3.59, 3.9)};
     }
 };
 

@@ -162,9 +162,9 @@ _WHOLE_STEP = (
     f"rested = x*exp(r*dt)/(1 + r*{_g('r', 'dt')}*x); "
 )
 # The flow may meet B, when g reaches u. It then goes on from B at the rate b, unless both sides push it back:
-# then it slides, with the part of the effort that takes just the growth.
+# then it slides, with the part of the effort that takes just the growth. That includes a rest on B to rounding.
 _SWITCHED_STEP = (
-    f"{_WHOLE_STEP}end = fished if x > B else rested; slides = a <= r*B and B < 1; "
+    f"{_WHOLE_STEP}end = fished if x > B else rested; slides = a <= r*(B + 1e-15) and B < 1; "
     "c = a if x > B else r; u = (B - x)/(x*(c - r*B)); "
     f"t = dt - (u if a == 0 and x > B else {_log1p('c*u')}/c); "
     f"b = a if B < 1 else r; w = r*B*{_g('b', 't')}; "

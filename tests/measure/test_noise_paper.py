@@ -118,8 +118,8 @@ def statistics(stocks, yields):
         ),
         (
             "on_off",
-            {"qE": 0.3, "B": 50},
-            lambda x, f: 0.3 * x * (x > 50),
+            {"qE": 0.05, "B": 50},
+            lambda x, f: 0.05 * x * (x > 50),
             {"demographic": False},
             (0.05, 0, 0.2),
         ),

@@ -82,13 +82,13 @@ def test_a_count_does_not_depend_on_its_neighbours(backend):
     assert together.tolist() == [probe("counts", place, 0, means[place])[0, 0] for place in range(999)]
 
 
-@pytest.mark.parametrize("mean", [10, 17.3, 1e3, 1e6 + 0.3, 1e9 - 0.7])
-def test_acceptance_is_decided_to_ten_digits(mean):
+@pytest.mark.parametrize("mean", [10, 17.3, 1e3, 1e6 + 0.3, 1e9 - 0.7, 1e14])
+def test_acceptance_is_decided_to_twelve_digits(mean):
     counts = np.unique(np.floor(mean + np.sqrt(mean) * np.linspace(-7, 7, 57)).clip(0))
-    with mpmath.workdps(40):
+    with mpmath.workdps(50):
         masses = np.array([mpmath.exp(k * mpmath.log(mean) - mean - mpmath.loggamma(k + 1)) for k in counts])
-    assert probe("under", masses.astype(float) * (1 - 1e-10), counts, mean)[0].all()
-    assert not probe("under", masses.astype(float) * (1 + 1e-10), counts, mean)[0].any()
+    assert probe("under", masses.astype(float) * (1 - 1e-12), counts, mean)[0].all()
+    assert not probe("under", masses.astype(float) * (1 + 1e-12), counts, mean)[0].any()
 
 
 def test_the_hat_covers_the_mass_and_the_squeezes_keep_clear_of_it():
