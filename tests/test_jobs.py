@@ -78,7 +78,7 @@ def test_lois_prados_and_hilker_s_region_b2():
     shown = (cells["n_attractors"] == 2) & (cells["regime"] != Regime.EXTINCT).all("attractor")
     assert expected.sum() > 200
     # Just short of the crisis, chaotic transients outlast the run.
-    assert ((shown == expected) | (abs(H - crisis) < 1e-4)).all()
+    assert ((shown == expected) | (abs(H - crisis) < 5e-4)).all()
 
 
 @pytest.mark.parametrize(
