@@ -36,10 +36,10 @@ INLINE Range true_edges(const Map& map, const Range& seen, const Range& sources,
     return edge;
 }
 
-// Whether an edge dies or leaves, which makes the chaos a long transient.
+// Whether an edge dies or leaves the range, which makes the chaos a long transient.
 INLINE mask leaks(const Map& map, const Range& seen, const Range& edge, real limit) {
-    const real margin = (edge.high - edge.low) * 0.25;
-    const real far_below = select(edge.low > 0.0, max(edge.low - margin, edge.low * 1e-3), edge.low - margin);
+    const real margin = (edge.high - edge.low) * 1e-6;
+    const real far_below = select(edge.low > 0.0, max(edge.low - margin, edge.low * 0.5), edge.low - margin);
     mask lost = (seen.low > 0.0) & (limit > 0.0) & (edge.low < limit);
     for (int side = 0; side < 2; ++side) {
         const real x = follow(map, uniform(side == 0 ? edge.low : edge.high), 32.0)[0];

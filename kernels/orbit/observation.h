@@ -64,7 +64,7 @@ OUTLINE Result conclude(const Map& map, const Observation& seen, const State& x,
     // A smooth curve is flat at its extremes, so samples find them far better than those at a jump.
     const mask steady = drift <= range * (SMOOTH ? 1e-3 : 2e-2);
     const mask recurs = steady & (seen.closest < seen.closest_early) & (seen.closest > range * 1e-10);
-    const mask is_rounding_noise = range <= size(whole.high) * 1e-12;
+    const mask has_only_just_settled = range <= size(whole.high) * 1e-12;
 
     real outcome = select(recurs, RECURRENT, real(WANDERING));
     if (VARIABLES == 1) {
@@ -73,7 +73,7 @@ OUTLINE Result conclude(const Map& map, const Observation& seen, const State& x,
         const Range filled{whole.low[0], whole.high[0]}, edge = true_edges(map, filled, seen.sources, unseen);
         outcome = select(leaks(map, filled, edge, limit), EXPOSED, select(is_circle(map, edge), outcome, WANDERING));
     }
-    outcome = select(is_rounding_noise, STALLED, select(halves_alike, outcome, DRIFTING));
+    outcome = select(halves_alike & !has_only_just_settled, outcome, DRIFTING);
     return {outcome, double(steps), growth / double(steps), not_a_number(), x, whole};
 }
 

@@ -1,6 +1,7 @@
 """Read job files, however an editor saved them."""
 
 import codecs
+import locale
 import re
 import tomllib
 from pathlib import Path
@@ -20,6 +21,8 @@ _STRING_OR_PASTED = re.compile(
     r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*|(?P<pasted>[−–\xa0])''',
     re.DOTALL,
 )
+# What other alphabets, and UTF-8 with a stray byte, turn into when read as Windows-1252.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃÎÏ][^\x00-\x7f]|[\ufffdƒ‚]")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -33,7 +36,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return parse_toml(_decode(content))
     except UnicodeDecodeError as error:
-        raise JobError(f"{path}: not a text file (byte {error.start}); save it as UTF-8") from None
+        line = content.count(b"\n", 0, error.start) + 1
+        raise JobError(f"{path}: line {line} is in an unknown encoding; save the file as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise JobError(f"{path}: not valid TOML: {error}") from None
 
@@ -56,4 +60,17 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return _decode_code_page(content)
+
+
+def _decode_code_page(content: bytes) -> str:
+    """A file does not say which page it uses. Take this Windows machine's, or else the Western one."""
+    if (own := locale.getencoding()).lower().startswith("cp"):
+        return content.decode(own)
+    text = content.decode("cp1252", errors="replace")
+    for match in _STRING_OR_PASTED.finditer(text):
+        if not match[0].startswith("#") and (foreign := _NOT_WESTERN.search(match[0])):
+            raise UnicodeDecodeError(
+                "cp1252", content, start := match.start() + foreign.start(), start + 1, ""
+            )
+    return text

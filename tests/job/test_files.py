@@ -26,3 +26,18 @@ def test_unreadable_files(tmp_path):
     (tmp_path / "broken.toml").write_text("[model\n")
     with pytest.raises(JobError, match=r"not valid TOML.*line 1"):
         Job(tmp_path / "broken.toml")
+
+
+@pytest.mark.parametrize(
+    ("title", "page"), [("Порог", "cp1251"), ("阈值", "cp936"), ("しきい値表", "cp932"), ("한계", "cp949")]
+)
+def test_other_code_pages_are_never_misread(tmp_path, monkeypatch, title, page):
+    path = tmp_path / "job.toml"
+    path.write_bytes(CLEAN.replace('"Müller"', f'"plain"  # {title}').encode(page))
+    assert Job(path).title == "plain"
+    path.write_bytes(("\n" + CLEAN.replace("Müller", title)).encode(page))
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+    with pytest.raises(JobError, match="line 2 is in an unknown encoding; save the file as UTF-8"):
+        Job(path)
+    monkeypatch.setattr("locale.getencoding", lambda: page)
+    assert Job(path).title == title
