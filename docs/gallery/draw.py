@@ -1,13 +1,11 @@
 """Redraw the gallery: `python docs/gallery/draw.py [NAME ...]`, or `make gallery` for all of it."""
 
-import io
 import sys
 from pathlib import Path
 
 from matplotlib.backend_bases import MouseEvent
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 import sweep
 from sweep import plot
@@ -16,7 +14,7 @@ from sweep.explorer.sliders import slider_stops
 from sweep.explorer.view import View
 
 HERE = Path(__file__).resolve().parent
-DPI = 130
+DPI = 140
 
 
 def job(name):
@@ -63,7 +61,7 @@ PICTURES = {
     "on_off_basins": lambda name: plot.basins(sweep.run(job(name))),
     "on_off_hybrid": lambda name: plot.flow(job(name), B=0.4, qE=1, x=0.2, duration=16),
     "threshold": lambda name: plot.yields(sweep.run(job(name))),
-    "allee_threshold_window": overview,
+    "allee_threshold_window": lambda name: plot.regimes(sweep.run(job(name).replace({"initial.x": 40}))),
     "noisy_threshold": lambda name: plot.compare([sweep.run(job(n)) for n in (name, "noisy_proportional")])[
         0, 0
     ],
@@ -71,18 +69,12 @@ PICTURES = {
 }
 
 
-def save(ax, path):
-    """With a palette of 256 colours, which keeps the repository small."""
-    ax.figure.savefig(content := io.BytesIO(), format="png", dpi=DPI)
-    picture = Image.open(content).convert("RGB")
-    picture.quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(path, optimize=True)
-
-
 def main(names):
     if unknown := set(names) - set(PICTURES):
         sys.exit(f"no picture {', '.join(unknown)}; choose from {', '.join(PICTURES)}")
     for name in names or PICTURES:
-        save(PICTURES[name](name), HERE / f"{name}.png")
+        figure = PICTURES[name](name).figure
+        figure.savefig(HERE / f"{name}.png", dpi=DPI, pil_kwargs={"optimize": True})
         print(f"drew {name}.png")
 
 

@@ -44,9 +44,10 @@ class Side:
         return self.values(2 * count + 1)[1::2]
 
     def rounded(self, value: float) -> float:
-        """The value with no more digits than can be told apart on a screen."""
+        """The value with no more digits than can be told apart on a screen, but two at least."""
         width = value * math.log(self.high / self.low) if self.log else self.high - self.low
-        return round(float(value), 3 - math.floor(math.log10(width))) + 0.0
+        unit = min(width / 1000, abs(value) / 10 or math.inf)
+        return round(float(value), -math.floor(math.log10(unit)))
 
 
 @dataclass(frozen=True)

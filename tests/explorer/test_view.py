@@ -43,6 +43,10 @@ def test_bad_input_is_refused_before_a_window_opens(job, changes, options, messa
         sweep.explore(job.replace(changes), **options)
 
 
+def test_a_saved_view_keeps_an_end_that_is_close_to_0(job):
+    assert View.of(job.replace({"H.start": 1e-6})).to_job()["parameters"]["H"]["start"] == 1e-6
+
+
 def test_sliders_stay_in_the_domain_and_hold_the_present_value(job):
     stops = slider_stops(View.of(job), {"r": (-1, 1)})["r"]
     assert (stops[0], stops[1], stops[-2], stops[-1]) == (0, 0.02, 1, 3)
