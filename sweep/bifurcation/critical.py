@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.pieces import BESIDE, Cells, monotone_pieces
+from sweep.bifurcation.pieces import BESIDE, Cells
 from sweep.bifurcation.program import stacked
 
 SMOOTH = -1
@@ -23,7 +23,7 @@ class Joints:
 
 
 def find_joints(cells: Cells, steps: int) -> Joints:
-    pieces = monotone_pieces(cells)
+    pieces = cells.pieces
     touch = pieces.ends[0, 1:] - pieces.ends[1, :-1] <= BESIDE * abs(pieces.ends[0, 1:])
     left = np.flatnonzero(touch & (np.diff(pieces.cell) == 0))
     right = left + 1

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.pieces import Cells, Pieces, monotone_pieces
+from sweep.bifurcation.pieces import Cells
 from sweep.bifurcation.roots import EPSILON, Family, Knots, solve
 from sweep.errors import JobError
 
@@ -89,8 +89,7 @@ class _Laps:
 
 
 def _by_period(cells: Cells, max_period: int) -> Iterator[Cycles]:
-    pieces = monotone_pieces(cells)
-    laps = _first_laps(cells, pieces)
+    laps = _first_laps(cells)
     for period in range(1, max_period + 1):
         images = laps.images()
         slack = SAME * abs(laps.ends).max(axis=0)
@@ -98,11 +97,12 @@ def _by_period(cells: Cells, max_period: int) -> Iterator[Cycles]:
         returns = laps[descends & (images.max(axis=0) >= laps.ends[0] - slack)]
         yield _cycles_in(_with_origin(returns) if period == 1 else returns)
         if period < max_period:
-            laps = _split(laps[descends], images[:, descends], pieces)
+            laps = _split(laps[descends], images[:, descends])
 
 
-def _first_laps(cells: Cells, pieces: Pieces) -> _Laps:
+def _first_laps(cells: Cells) -> _Laps:
     """The pieces, as far as they lie in the range of the map."""
+    pieces = cells.pieces
     least, most = np.full(len(cells), np.inf), np.full(len(cells), -np.inf)
     np.minimum.at(least, pieces.cell, pieces.images.min(axis=0))
     np.maximum.at(most, pieces.cell, pieces.images.max(axis=0))
@@ -122,8 +122,9 @@ def _with_origin(laps: _Laps) -> _Laps:
     )
 
 
-def _split(laps: _Laps, images: Floats, pieces: Pieces) -> _Laps:
+def _split(laps: _Laps, images: Floats) -> _Laps:
     """The laps of the next iterate: one for each piece that a lap's image meets."""
+    pieces = laps.cells.pieces
     first, last = (np.searchsorted(pieces.cell, laps.cell, side) for side in ("left", "right"))
     lap, place = _ragged(last - first)
     piece = first[lap] + place

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,11 @@ class Cells:
     def __getitem__(self, which: slice) -> "Cells":
         return Cells(self.map, selected(self.parameters, which), self.scale[which])
 
+    @cached_property
+    def pieces(self) -> "Pieces":
+        """The pieces between the borders, turning points and poles, as far as the map is finite."""
+        return _monotone_pieces(self)
+
     def at(self, cell: Array) -> Parameters:
         return selected(self.parameters, cell)
 
@@ -66,8 +72,7 @@ class Pieces:
     images: Floats  # of the ends, under the piece's own branch
 
 
-def monotone_pieces(cells: Cells) -> Pieces:
-    """The pieces between the borders, turning points and poles, as far as the map is finite."""
+def _monotone_pieces(cells: Cells) -> Pieces:
     cell, x = _cuts(cells)
     widths = np.diff(x)
     is_piece = (np.diff(cell) == 0) & (widths > 4 * BESIDE * abs(x[1:])) & (x[:-1] * x[1:] >= 0)

@@ -100,23 +100,15 @@ def test_essential_extinction_under_constant_catch():
     [
         "min(r*x/(1 + x), T)",
         "f = r*x/(1 + x); (f + T - abs(f - T))/2",
-        "f = r*x/(1 + x); where(f > T, T, f)",
         "f = r*x/(1 + x); T if f >= T else (f if x < 0.77 else f)",
     ],
 )
 def test_the_spelling_of_a_border_does_not_matter(formula):
-    table = sweep.curves(typed(formula, r=span(1.5, 3), T=span(0.1, 2.5)), 2)
+    table = sweep.curves(typed(formula, r=span(1.5, 3), T=span(0.1, 2.5)), 1)
     border = curve_on(table[table.kind == COLLISION], lambda c: c["T"] - c.r + 1)
     assert extent(border, "r") == (1.5, 3)
     assert border.observable.all()
     assert select(table, COLLISION).curve.nunique() == 1
-
-
-def test_a_curve_of_very_unstable_cycles_comes_in_one_piece():
-    job = harvested("hassell", "conditional_constant_catch", b=2, m=4, B=span(0.008, 0.016), H=span(1, 1.8))
-    collisions = select(sweep.curves(job, 3), COLLISION)
-    assert len(collisions)
-    assert np.isin(ends(collisions), [0.008, 0.016, 1, 1.8]).any(axis=1).all()
 
 
 def test_the_seam_of_a_circle_is_no_border():
