@@ -3,6 +3,8 @@
 The exit status is 1 if the target is missed, or if the two disagree by more than sampling error.
 """
 
+# ruff: noqa: NPY002 (these are the samplers that Numba makes safe for threads)
+
 import sys
 import time
 

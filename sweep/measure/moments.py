@@ -30,7 +30,7 @@ def statistics(origins: Array, totals: Floats, count: int) -> dict[str, Array]:
         variances = {name: _variance(means[field]) for name, field in _MEANS.items()}
         values["yield_cv"], variances["yield_cv"] = _variation(origins, means, values["mean_yield"])
         is_finite = np.isfinite(values["x_mean"]) & np.isfinite(values["mean_yield"])
-        results = {}
+        results: dict[str, Array] = {}
         for name, value in values.items():
             results |= _with_error(name, np.where(is_finite, value, np.nan), variances[name], count)
         extinct = means["extinct"]

@@ -23,6 +23,7 @@ _ROWS = 7  # of kernels/noise/rows.h
 _SAMPLING_OPERATIONS = 700
 # A stock that dwindles past this is lost to rounding, so it counts as extinct whatever the threshold.
 _LEAST_STOCK = 1e-320
+_ONE_INDIVIDUAL = 1 - 1e-12  # (1 - 0.8)*5 rounds to less than 1
 
 
 def programs(job: Job) -> dict[str, Program]:
@@ -105,7 +106,7 @@ class Simulation:
 
     def _bind_settings(self) -> None:
         job, noise, unused = self._job, self._noise, self._device.empty(1, float)
-        threshold = max(job.budget.extinct_below, 1.0 if noise.demographic else _LEAST_STOCK)
+        threshold = max(job.budget.extinct_below, _ONE_INDIVIDUAL if noise.demographic else _LEAST_STOCK)
         self._launcher.bind(
             seed=noise.seed,
             is_demographic=noise.demographic,

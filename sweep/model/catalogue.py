@@ -161,15 +161,15 @@ _WHOLE_STEP = (
     f"a = r - qE; v = r*{_g('a', 'dt')}*x; fished = x*exp(a*dt)/(1 + v); "
     f"rested = x*exp(r*dt)/(1 + r*{_g('r', 'dt')}*x); "
 )
-# The flow may meet B, when g reaches u. It then goes on from B at the rate b, unless both sides push it back:
-# then it slides, with the part of the effort that takes just the growth. That includes a rest on B to rounding.
-_SWITCHED_STEP = (
-    f"{_WHOLE_STEP}end = fished if x > B else rested; slides = a <= r*(B + 1e-15) and B < 1; "
-    "c = a if x > B else r; u = (B - x)/(x*(c - r*B)); "
-    f"t = dt - (u if a == 0 and x > B else {_log1p('c*u')}/c); "
-    f"b = a if B < 1 else r; w = r*B*{_g('b', 't')}; "
-)
+# The flow may meet B, when g reaches u. For the time t that is left it goes on from B at the rate b, unless
+# both sides push it back: then it slides, and the fleet takes just the growth. A rest on B counts as such.
 _MEETS = "(x > B and not end > B and 0 < B and a < r*B or not x > B and end > B and B < 1)"
+_SWITCHED_STEP = (
+    f"{_WHOLE_STEP}end = fished if x > B else rested; "
+    f"u = (B - x)/x*(1/(a - r*B) if x > B else 1/(r - r*B)) if {_MEETS} else 0; "
+    f"t = dt - ((u if a == 0 else {_log1p('a*u')}/a) if x > B else {_log1p('r*u')}/r); "
+    f"b = a if B < 1 else r; w = r*B*{_g('b', 't')}; slides = a <= r*(B + 1e-15) and B <= 1; "
+)
 _FISHERY_STARTS = {"x": ("0.2013", "0.9013")}
 _FISHERY_DOMAIN = ("r > 0", "qE >= 0", "B >= 0", "dt > 0", "r*dt <= 300")
 

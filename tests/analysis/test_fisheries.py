@@ -95,6 +95,13 @@ def test_the_sliding_fishery_rests_at_the_threshold_or_the_equilibrium():
     assert abs(ds.mean_yield - R * stock * (1 - stock)).max(skipna=False) < 1e-6
 
 
+@pytest.mark.parametrize("qE", [0.3, 1, R, 2.5])
+def test_the_search_for_cycles_finds_where_the_sliding_fishery_rests(qE):
+    thresholds = np.linspace(0.1, 1.3, 13)
+    stable = sweep.cycles(fishery(SLIDING, qE=qE, B=thresholds), 2).query("stable")
+    np.testing.assert_allclose(np.concatenate([*stable.points]), thresholds.clip(1 - qE / R, 1))
+
+
 @pytest.mark.parametrize("model", [HYBRID, SLIDING], ids=["hybrid", "sliding"])
 def test_cuda_has_the_same_bits(model, gpu):
     job = fishery(model, B=span(0, 1.2, 13), qE=span(0, 3, 11))

@@ -199,6 +199,13 @@ def test_what_counts_as_extinct():
     assert risk(dwindling, **{"noise.demographic": True}) == 1
 
 
+def test_one_individual_survives_rounding():
+    job = noisy(
+        "proportional", {"steps": 1, "replicates": 20_000}, 1, "r*K + 0*x", r=5, K=1, q=0.8, sigma_env=0
+    )
+    assert sweep.run(job).extinction_risk == pytest.approx(0.4405, abs=0.015)  # of fewer than 5 births
+
+
 def test_immigrants_revive_a_stock_only_if_0_is_no_extinction():
     job = noisy(growth="0.1*r*x/(1 + x/K) + 0.5", x=5, T=100)
     assert sweep.run(job).x_mean == 0
