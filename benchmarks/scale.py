@@ -1,4 +1,4 @@
-"""How a sweep scales: memory, time per orbit, cores, and start-up. Linux only; needs about 4 GB of disk.
+"""How a sweep scales in memory, time, cores and files: `python -m benchmarks.scale`. For Linux.
 
 Each figure comes from a fresh process. The exit status is 1 if a target is missed.
 """
