@@ -25,6 +25,10 @@ exhaustive: test-environment
 benchmarks: .venv/peers
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.latency
+	$(BIN)/python -m benchmarks.noise
+	$(BIN)/python -m benchmarks.curves
+	$(BIN)/python -m benchmarks.explorer
+	$(BIN)/python -m benchmarks.scale
 
 gallery: .venv/installed$(EXTRAS)
 	$(BIN)/python docs/gallery/draw.py

@@ -15,7 +15,7 @@ struct Arguments {
     int* branches;
 };
 
-INLINE void advance(const Arguments& a, int first, int end) {
+INLINE void skip_steps(const Arguments& a, int first, int end) {
     const Lanes orbits = Lanes::consecutive(first, end);
     const Map map = load_map(a, orbits);
     State x = load_state(orbits, a.state, a.stride);
@@ -39,5 +39,5 @@ INLINE void trace(const Arguments& a, int first, int end) {
 
 }  // namespace sweep
 
-KERNEL(advance)
+KERNEL(skip_steps)
 KERNEL(trace)

@@ -17,7 +17,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -111,23 +110,9 @@ def _script(job: Job, store: str, name: str, parts: int, arguments: argparse.Nam
             "",
             # No line of TOML can be this delimiter, and its quotes keep the shell out of the text.
             f"exec {command} --part \"$SLURM_ARRAY_TASK_ID/{parts}\" <<'END OF JOB'",
-            _toml(job) + "END OF JOB\n",
+            job.to_toml() + "END OF JOB\n",
         ]
     )
-
-
-def _toml(table: Mapping[str, object], prefix: str = "") -> str:
-    """With dotted keys, which keep the axes in order; TOML's headers would put ranges after lists."""
-    import tomli_w
-
-    text = ""
-    for name, value in table.items():
-        key = prefix + tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
-        if isinstance(value, dict):
-            text += _toml(value, f"{key}.") or f"{key} = {{}}\n"
-        else:
-            text += prefix + tomli_w.dumps({name: value})
-    return text
 
 
 def _directive_word(word: str) -> str:

@@ -19,6 +19,7 @@ from sweep.store.tiling import FEWEST_ORBITS, Tile, Tiling
 
 PATCHES = 128
 SECONDS = 2.0
+MOST_REPLICATES = 2**16  # of a noisy job's cell, which might alone take hours
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,12 @@ class _Scales:
 
 def estimate(job: Job, backend: str) -> Estimate:
     """Time patches drawn at random, on all of this machine's devices."""
-    enough = Event()
-    threads, tiling = Threads(backend, enough), Tiling.of(job)
+    whole, enough = job, Event()
+    if job.noise and job.noise.replicates > MOST_REPLICATES:
+        job = job.replace({"noise.replicates": MOST_REPLICATES})
+    threads, tiling = Threads(backend, enough), Tiling.of(whole)
     threads.prepare(job)
-    patch_orbits = min(FEWEST_ORBITS // 2, tiling.orbits(job, (0,) * len(tiling.shape)))
+    patch_orbits = min(FEWEST_ORBITS // 2, tiling.orbits(whole, (0,) * len(tiling.shape)))
     scales = _Scales(job, Tiling.of(job, patch_orbits))
     filling = sum(max(1, measure.capacity(job, device) // patch_orbits) for device in threads.lanes)
     count = min(max(PATCHES, 4 * filling), len(scales.tiling))
@@ -65,4 +68,4 @@ def estimate(job: Job, backend: str) -> Estimate:
     arrays, scale = len(job.outputs) + 1, job.orbits / sampled
     files = (len(tiling) + 1) * arrays + 2 * len(schema.coordinates(job)) + 2
     size = math.fsum(scales.bytes.values()) * scale
-    return Estimate(len(tiling), files, size, seconds * scale, threads.description, sampled)
+    return Estimate(len(tiling), files, size, seconds * whole.orbits / sampled, threads.description, sampled)

@@ -1,4 +1,4 @@
-"""Read job files, however an editor saved them."""
+"""Job files: read however an editor saved them, and written."""
 
 import codecs
 import locale
@@ -6,6 +6,8 @@ import re
 import tomllib
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from sweep.errors import JobError
 
@@ -68,9 +70,25 @@ def _decode_code_page(content: bytes) -> str:
     if (own := locale.getencoding()).lower().startswith("cp"):
         return content.decode(own)
     text = content.decode("cp1252", errors="replace")
-    for match in _STRING_OR_PASTED.finditer(text):
-        if not match[0].startswith("#") and (foreign := _NOT_WESTERN.search(match[0])):
-            raise UnicodeDecodeError(
-                "cp1252", content, start := match.start() + foreign.start(), start + 1, ""
-            )
+    uncommented = _STRING_OR_PASTED.sub(
+        lambda part: " " * len(part[0]) if part[0][0] == "#" else part[0], text
+    )
+    if foreign := _NOT_WESTERN.search(uncommented):
+        raise UnicodeDecodeError("cp1252", content, foreign.start(), foreign.end(), "not Western text")
     return text
+
+
+def toml_text(spec: dict[str, Any]) -> str:
+    """With ranges inline, which keeps the axes in order: as sub-tables they would follow the lists."""
+    blocks = [[_entry(name, value) for name, value in spec.items() if not isinstance(value, dict)]]
+    for section, table in spec.items():
+        if isinstance(table, dict):
+            blocks.append([f"[{section}]", *(_entry(name, value) for name, value in table.items())])
+    return "\n".join("\n".join(lines) + "\n" for lines in blocks if lines)
+
+
+def _entry(name: str, value: object) -> str:
+    if not isinstance(value, dict):
+        return tomli_w.dumps({name: value}).rstrip("\n")
+    inline = ", ".join(_entry(key, item) for key, item in value.items())
+    return _entry(name, 0).removesuffix("0") + f"{{ {inline} }}"

@@ -9,13 +9,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import tomli_w
-
 from sweep import markup
 from sweep.errors import JobError
 from sweep.job import fields, noise
 from sweep.job.budget import read_budget
-from sweep.job.files import read_toml
+from sweep.job.files import read_toml, toml_text
 from sweep.job.model_table import read_model
 from sweep.job.outputs import orbit_outputs, read_record
 from sweep.job.parameters import check_domain, check_names, read_parameters
@@ -108,7 +106,7 @@ class Job(Mapping[str, Any]):
 
     def to_toml(self) -> str:
         """The text of a job file for this job."""
-        return tomli_w.dumps(self._spec)
+        return toml_text(self._spec)
 
     def resolved(self) -> dict[str, Any]:
         """The job with every default written out."""

@@ -46,7 +46,7 @@ def trace(
         launcher.bind(state=device.upload(starts), **buffers)
         for taken in range(0, skip, _WINDOW):
             launcher.bind(steps=min(_WINDOW, skip - taken))
-            launcher.launch("advance", count, _WINDOW)
+            launcher.launch("skip_steps", count, _WINDOW)
         result.states[0] = device.download(launcher.bound["state"])
         for taken in range(0, steps, _WINDOW):
             window = min(_WINDOW, steps - taken)

@@ -29,6 +29,7 @@ def test_replace_leaves_the_original():
 def test_round_trips():
     for copy in (Job(tomllib.loads(JOB.to_toml())), pickle.loads(pickle.dumps(JOB)), Job(JOB.resolved())):
         assert copy.resolved() == JOB.resolved()
+        assert list(copy.axes) == ["T", "H"]
 
 
 def test_max_steps_is_never_less_than_one_attempt():

@@ -84,7 +84,7 @@ class RawModule:
         assert "--fmad=false" in options, "NVRTC would fuse multiplications and additions"
         assert "#include" not in code, "NVRTC has no headers"
         self._launches = launches
-        self._most_threads = int(re.search(r"__launch_bounds__\((\d+)\)", code)[1])
+        self._most_threads = int(re.search(r"__launch_bounds__\((\d+),", code)[1])
         exposed = "".join(f"\nEXPOSE({name})" for name in re.findall(r"^KERNEL\((\w+)\)", code, flags=re.M))
         source = Path(__file__).with_name("host.h").read_text() + code + exposed
         self._library = ctypes.CDLL(str(Compiler.configured().library(source)))

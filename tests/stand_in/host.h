@@ -1,9 +1,9 @@
 // What NVRTC provides, for the host, and a launcher that walks the grid.
 #define __CUDACC__
-#define __global__ __attribute__((visibility("default")))
+#define __global__ __attribute__((visibility("protected")))
 #define __device__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(threads, blocks)
 #define memcpy __builtin_memcpy
 
 struct Index {
