@@ -24,7 +24,7 @@ class Joints:
 
 def find_joints(cells: Cells, steps: int) -> Joints:
     pieces = cells.pieces
-    touch = pieces.ends[0, 1:] - pieces.ends[1, :-1] <= BESIDE * abs(pieces.ends[0, 1:])
+    touch = pieces.ends[0, 1:] - pieces.ends[1, :-1] <= 1.5 * BESIDE * abs(pieces.ends[0, 1:])
     left = np.flatnonzero(touch & (np.diff(pieces.cell) == 0))
     right = left + 1
     trend = np.sign(pieces.images[1] - pieces.images[0])

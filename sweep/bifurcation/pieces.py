@@ -86,7 +86,11 @@ def _monotone_pieces(cells: Cells) -> Pieces:
     branch = cells.map.locate(probe, parameters)
     defined_at_zero = np.isfinite(cells.map.jet(branch, 0 * probe, parameters)[0])
     ends = np.where((abs(ends) <= NEARLY_ZERO * scale) & defined_at_zero, 0.0, ends)
-    images = np.stack([cells.map.jet(branch, end, parameters)[0] for end in ends])
+    # At a pole of the piece's own branch the value may have any size and sign, so stop just short of it.
+    short = ends + BESIDE * abs(ends) * [[1], [-1]]
+    images, nearby = (np.stack([cells.map.jet(branch, x, parameters)[0] for x in xs]) for xs in (ends, short))
+    is_tame = abs(images - nearby) <= 1e-3 * (abs(nearby) + abs(ends))
+    ends, images = np.where(is_tame, ends, short), np.where(is_tame, images, nearby)
     finite = np.isfinite(images).all(axis=0)
     return Pieces(cell[finite], ends[:, finite], branch[finite], images[:, finite])
 
@@ -102,12 +106,12 @@ def _cuts(cells: Cells) -> tuple[Array, Floats]:
     model = cells.map.model
     knots = _first_knots(cells)
     cuts = []
-    for expression, is_singular in _cutting_functions(model):
+    for expression in _cutting_functions(model):
         # Two zeros that are closer than the knots have an extremum between them.
         after, extrema = knots.zeros(cells.family(derivative(expression, cells.map.variable)))
         knots = knots.including(after, *_flanks(extrema))
         after, zeros = knots.zeros(cells.family(expression))
-        cuts += [(knots.owner[after], x) for x in (_flanks(zeros) if is_singular else [zeros])]
+        cuts.append((knots.owner[after], zeros))
         knots = knots.including(after, *_flanks(zeros))
     finite = np.isfinite(cells.family(model.updates[0])(knots.x, knots.owner))
     continues = (np.diff(knots.owner) == 0) & (np.diff(np.sign(knots.x)) == 0) & finite[:-1] & finite[1:]
@@ -121,18 +125,18 @@ def _flanks(x: Floats) -> list[Floats]:
     return [x - BESIDE * abs(x), x + BESIDE * abs(x)]
 
 
-def _cutting_functions(model: Model) -> Iterator[tuple[Expr, bool]]:
-    """The functions whose zeros end a piece, inner ones first, and whether the map may be undefined there."""
+def _cutting_functions(model: Model) -> Iterator[Expr]:
+    """The functions whose zeros end a piece, inner ones first."""
     for step in ex.walk(model.updates):
         if step.op == "floor" and step in model.borders:
-            yield ex.node("sin", ex.constant(np.pi) * step.args[0]), False
+            yield ex.node("sin", ex.constant(np.pi) * step.args[0])
         elif step in model.borders:
-            yield step.args[0] - step.args[1], False
+            yield step.args[0] - step.args[1]
         elif step.op in ("div", "log", "sqrt", "pow"):
             risky = step.args[1 if step.op == "div" else 0]
             if model.depends_on_state(risky):
-                yield risky, True
-    yield model.jacobian[0][0], False
+                yield risky
+    yield model.jacobian[0][0]
 
 
 def _first_knots(cells: Cells) -> Knots:

@@ -10,10 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
-from scipy.spatial.distance import cdist
 
 from sweep.arrays import Floats
-from sweep.bifurcation.tables import CURVE_COLUMNS, CYCLE_COLUMNS
 from sweep.errors import JobError
 from sweep.plot import canvas, palette
 
@@ -39,6 +37,8 @@ def curves(df: pd.DataFrame, ax: Axes | None = None) -> Axes:
     Axes that hold a regime map keep their limits, their orientation and their legend. To draw fewer curves,
     select rows first, as in `df[df.observable]`.
     """
+    from sweep.bifurcation.tables import CURVE_COLUMNS  # here, or every picture would wait for SciPy
+
     names = _axis_names(df, list(CURVE_COLUMNS), 2, "sweep.curves")
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
     if ax.get_xlabel() == names[1] or ax.get_ylabel() == names[0]:
@@ -51,7 +51,7 @@ def curves(df: pd.DataFrame, ax: Axes | None = None) -> Axes:
     keys = [Line2D([], [], color=_COLOURS[kind], label=kind.replace("_", " "), **_SOLID) for kind in kinds]
     if not df["observable"].all():
         keys.append(Line2D([], [], color="0.35", label="not observable", **_DASHED))
-    _add_legend(ax, keys)
+    _add_legend(ax, keys, canvas.BELOW)
     return ax
 
 
@@ -60,13 +60,17 @@ def cycles(df: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
     Axes that hold an orbit diagram keep their limits and their legend.
     """
+    from sweep.bifurcation.tables import CYCLE_COLUMNS
+
     (name,) = _axis_names(df, list(CYCLE_COLUMNS), 1, "sweep.cycles along one axis")
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
     _prepare(ax, name, "x")
     style: dict[str, Any] = _DASHED | {"color": _UNSTABLE, "linewidth": 0.9}
     for branch in _unstable_branches(df, name):
         ax.plot(branch[:, 0], branch[:, 1:], marker="." if len(branch) == 1 else "", markersize=2, **style)
-    _add_legend(ax, [] if df["stable"].all() else [Line2D([], [], label="unstable cycle", **style)])
+    _add_legend(
+        ax, [] if df["stable"].all() else [Line2D([], [], label="unstable cycle", **style)], canvas.INSIDE
+    )
     return ax
 
 
@@ -88,10 +92,10 @@ def _prepare(ax: Axes, x: str, y: str) -> None:
         ax.yaxis.set_label_text(ax.get_ylabel() or y, **canvas.PLAIN)
 
 
-def _add_legend(ax: Axes, keys: list[Line2D]) -> None:
-    """A legend under the Axes. One that is there already stays the Axes' own."""
+def _add_legend(ax: Axes, keys: list[Line2D], placing: dict[str, Any]) -> None:
+    """Add a legend. One that is there already stays, and stays the Axes' own."""
     earlier = ax.get_legend()
-    legend = canvas.add_legend(ax, keys, **canvas.BELOW)
+    legend = canvas.add_legend(ax, keys, **placing)
     if isinstance(earlier, Legend) and legend:
         ax.legend_ = earlier
         ax.add_artist(legend).set_clip_on(False)
@@ -134,5 +138,5 @@ def _partners(earlier: Floats, later: Floats) -> dict[int, int]:
     """For each later cycle that has one, the earlier cycle such that each is the other's nearest."""
     if not len(earlier):
         return {}
-    distances = cdist(later, earlier)
+    distances = np.linalg.norm(later[:, None] - earlier, axis=2)
     return {new: old for new, old in enumerate(distances.argmin(axis=1)) if distances[:, old].argmin() == new}
