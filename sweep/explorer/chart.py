@@ -62,8 +62,8 @@ class Chart:
         ax.add_image(self.image)
         (self.marker,) = ax.plot([], [], "o", ms=7, mfc="white", mec="black", mew=1.5)
 
-        for side in "xy":
-            ax.callbacks.connect(f"{side}lim_changed", lambda _: on_move())
+        for change in ("xlim_changed", "ylim_changed"):
+            ax.callbacks.connect(change, lambda _: on_move())
         handlers: dict[Any, Any] = {
             "resize_event": lambda _: on_move(),
             "scroll_event": self._scroll,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import matplotlib
 import xarray as xr
 from matplotlib import pyplot
-from matplotlib.backends import BackendFilter, backend_registry
+from matplotlib.backends.registry import BackendFilter, backend_registry
 from matplotlib.figure import Figure
 
 from sweep.analysis.results import job_at
@@ -65,7 +65,7 @@ def _widget_figure() -> Figure:
         ) from None
     if matplotlib.get_backend() != usual:  # importing ipympl selects it
         pyplot.switch_backend(usual)
-    figure = Figure(SIZE, layout="none")
+    figure = Figure(SIZE)
     widget = Canvas(figure)
     FigureManager(widget, 0)
     widget.header_visible, widget.capture_scroll = False, True
@@ -75,7 +75,7 @@ def _widget_figure() -> Figure:
 def _window_figure() -> Figure:
     advice = "it needs a display (over SSH, use `ssh -X`) and Tk or Qt; or call sweep.explore in Jupyter"
     try:
-        figure = pyplot.figure(figsize=SIZE, layout="none")
+        figure = pyplot.figure(figsize=SIZE)
     except ImportError as error:
         raise RunError(f"explore: cannot open a window ({error}); {advice}") from None
     if matplotlib.get_backend().lower() in backend_registry.list_builtin(BackendFilter.NON_INTERACTIVE):

@@ -35,6 +35,7 @@ class Explorer:
 
     def __init__(self, figure: Figure, view: View, stops: Mapping[str, Floats], backend: str) -> None:
         self.figure, self._view, self._backend = figure, view, backend
+        figure.set_layout_engine("none")
         self._maps: Background[Frame] = Background()
         self._points: Background[Point] = Background()
         self._clicked: list[float] = []
@@ -104,10 +105,8 @@ class Explorer:
 
     def _slider(self, name: str, values: Floats, bottom: float) -> Slider:
         """It runs over places in `values`, which need not be evenly spaced."""
-        ax, place = (
-            self._control(0.095, bottom, 0.38, 0.025),
-            np.searchsorted(values, self._view.values[name]),
-        )
+        ax = self._control(0.095, bottom, 0.38, 0.025)
+        place = int(np.searchsorted(values, self._view.values[name]))
         slider = Slider(ax, name, 0, max(len(values) - 1, 0.5), valinit=place, valstep=range(len(values)))
         slider.label.set(**canvas.PLAIN)
         slider.valtext.set_text(f"{values[place]:.6g}")

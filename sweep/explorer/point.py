@@ -67,7 +67,7 @@ def examine(job: Job, backend: str, cancel: Event) -> Iterator[Point]:
 
 def _fate(job: Job, orbit: xr.Dataset, starts: int, ranks: Counter[int], backend: str) -> Fate:
     model, regime, period = job.model, Regime(orbit["regime"].item()), orbit["period"].item()
-    start = start_values(orbit).clip(min=0 if model.growth else None)
+    start = start_values(orbit).clip(min=0 if model.growth else -np.inf)
     path = approach = trace(model, job.fixed, start, STEPS, backend=backend)
     if regime not in (Regime.EXTINCT, Regime.DIVERGENT):
         final = [[orbit[f"{name}_final"].item()] for name in model.variables]

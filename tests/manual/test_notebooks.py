@@ -76,21 +76,21 @@ def test_a_run_shows_a_bar_and_can_be_interrupted(tmp_path):
 @pytest.mark.exhaustive
 def test_global_settings_stay_and_figures_show_after_an_explorer(tmp_path):
     before = """
-        import copy, dask.array, matplotlib, matplotlib.pyplot as plt, xarray
+        import copy, dask.array, distributed, matplotlib, matplotlib.pyplot as plt, xarray
         plt.close(plt.figure())  # the first figure makes IPython apply its own settings
-        settings = lambda: (dict(matplotlib.rcParams), copy.deepcopy(dask.config.config))
+        settings = lambda: dict(matplotlib.rcParams) | copy.deepcopy(dask.config.config)
         before = settings()
     """
     use = """
         sweep.explore(result := sweep.run(job, "small.zarr")).stop()
         sweep.plot.save(sweep.plot.regimes(result), "figure.pdf")
     """
-    after = "print('kept' if settings() == before else 'changed'); plt.plot([1, 2]);"
+    after = "print('changed:', [k for k, v in settings().items() if v != before.get(k)]); plt.plot([1, 2]);"
     outputs = run_cells(tmp_path, before, use, after)
     kinds = [set(output.get("data", ())) for output in outputs]
     assert sum("application/vnd.jupyter.widget-view+json" in kind for kind in kinds) == 1
     assert kinds.count({"image/png", "text/plain"}) == 2
-    assert "kept" in printed(outputs)
+    assert "changed: []" in printed(outputs)
 
 
 @pytest.mark.exhaustive
