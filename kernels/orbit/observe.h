@@ -38,7 +38,7 @@ INLINE void observe(const Arguments& a, int first, int end) {
         const int milestone = taken < early ? early : taken < half ? half : stop;
         for (; taken < milestone && taken < stop; ++taken) {
             const Step step = map(x);
-            seen.add(map, x, step);
+            seen.add(map, x, step, taken);
             extent.add(x = step.next);
         }
         if (taken == early) seen.end_early_lags();
