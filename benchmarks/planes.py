@@ -8,7 +8,8 @@ import numpy as np
 
 TRANSIENT, OBSERVE, MAX_PERIOD = 4096, 1024, 1024  # the package's defaults
 
-# step(x, y, u, v) gives the next x and y, the yield, and the slopes dx/dx, dx/dy and dy/dx. u and v are the axes.
+# step(x, y, u, v) gives the next x and y, the yield, and the slopes dx/dx, dx/dy and dy/dx.
+# u and v are the axes.
 Step = Callable[..., tuple[Any, ...]]
 
 

@@ -1,4 +1,4 @@
-"""The whole `sweep.run`, to a store, beside peers on the same cores: `python -m benchmarks.speed [PLANE...]`."""
+"""The whole `sweep.run` to a store, beside peers: `python -m benchmarks.speed [PLANE...]`."""
 
 import os
 import sys
@@ -84,9 +84,8 @@ def compare(name: str, plane: Plane) -> bool:
     """Prints the plane's table, and returns whether every peer agrees."""
     seconds, ds = timed_sweep(plane, "cpu")
     undecided = float((ds.regime == Regime.UNDECIDED).mean())
-    print(
-        f"\nPlane {name}, {plane.size}²: {seconds:.2f} s, {plane.orbits / seconds:,.0f} orbits/s, {undecided:.3%} undecided"
-    )
+    rate = f"{plane.orbits / seconds:,.0f} orbits/s"
+    print(f"\nPlane {name}, {plane.size}²: {seconds:.2f} s, {rate}, {undecided:.3%} undecided")
     agrees = []
     for peer, thin, run in peers(plane):
         theirs, answers = best_of(2, run)
@@ -123,9 +122,7 @@ def compare_gpu(plane: Plane, cpu_seconds: float, on_cpu: xr.Dataset) -> bool:
 
     seconds, ds = timed_sweep(plane, "cuda")
     arrays, answers = best_of(2, with_arrays.eager_peer(plane, cupy))
-    print(
-        f"  CUDA: {seconds:.2f} s, {cpu_seconds / seconds:.1f}× the CPU, {arrays / seconds:.1f}× CuPy array code"
-    )
+    print(f"  CUDA: {cpu_seconds / seconds:.1f}× the CPU, {arrays / seconds:.1f}× CuPy array code")
     return ds.equals(on_cpu) and min(agreement(answers, ds, 1)) >= LEAST_AGREEMENT
 
 

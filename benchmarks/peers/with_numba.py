@@ -1,4 +1,4 @@
-"""A `prange` loop over the cells: for all 4096 + 1024 steps, or leaving as soon as an orbit closes or ends."""
+"""A `prange` loop over the cells: for all 4096 + 1024 steps, or until an orbit closes or ends."""
 
 import math
 from collections.abc import Callable

@@ -20,7 +20,7 @@ class Attempt:
 
 
 def attempts(budget: Budget) -> Iterator[Attempt]:
-    """The first is as the budget says. Each later one is twice as long as all before it, or takes the rest."""
+    """The first is as the budget says. Each later one is twice as long as its past, or takes the rest."""
     elapsed, length, observe = 0, budget.transient + budget.observe, budget.observe
     while elapsed < budget.max_steps:
         left = budget.max_steps - elapsed

@@ -1,7 +1,8 @@
 """A strict stand-in for the part of CuPy that the CUDA back end uses.
 
 It builds the CUDA source for the host and walks the launch grid. It refuses what a GPU would get silently
-wrong: mistyped arguments, strided or host arrays, another device's memory, empty grids and writes out of bounds.
+wrong: mistyped arguments, strided or host arrays, another device's memory, empty grids, and writes out
+of bounds.
 """
 
 import ctypes
