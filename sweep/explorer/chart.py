@@ -108,7 +108,6 @@ class Chart:
             across, up = self.ax.transData.inverted().transform(corners).T
             self._remember()
             self.ax.set(xlim=across, ylim=up)
-            self._canvas.draw_idle()
 
     def _press(self, event: MouseEvent) -> None:
         if event.inaxes is self.ax and event.button == MouseButton.LEFT:

@@ -56,6 +56,7 @@ def _in_notebook() -> bool:
 def _widget_figure() -> Figure:
     """A figure that pyplot does not know of, so that the notebook's other figures stay as they are."""
     usual = matplotlib.get_backend()
+    pyplot.close(pyplot.figure())  # IPython sets up its inline figures at the first one, and only then
     try:
         with matplotlib.rc_context():
             from ipympl.backend_nbagg import Canvas, FigureManager

@@ -26,6 +26,7 @@ from sweep.plot import canvas
 
 SIZE = (11.0, 7.0)  # inches
 _POLL_SECONDS = 0.02
+_PATIENCE = 8  # polls: a draw delays the first picture, so only a longer wait is shown
 _SLIDER_HEIGHT = 0.03
 _HINT = "Scroll to zoom, drag to pan, click for attractors."
 
@@ -40,6 +41,7 @@ class Explorer:
         self._points: Background[Point] = Background()
         self._clicked: list[float] = []
         self._has_moved = self._is_polling = False
+        self._polls_undrawn = 0
         self._timer = figure.canvas.new_timer(round(1000 * _POLL_SECONDS))
         self._timer.add_callback(self._poll)
 
@@ -152,7 +154,10 @@ class Explorer:
         if self._has_moved:
             self._has_moved = False
             self._maps.start(partial(frames, self._present(), self._chart.pixels, self._backend))
-        if any([self._show_map(), self._show_point()]):
+        self._polls_undrawn += 1
+        is_overdue = self.figure.stale and self._polls_undrawn > _PATIENCE
+        if any([self._show_map(), self._show_point(), is_overdue]):
+            self._polls_undrawn = 0
             self.figure.canvas.draw_idle()
         self._keep_polling(self._has_moved or self._maps.busy or self._points.busy)
 

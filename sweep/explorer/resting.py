@@ -14,6 +14,9 @@ class RestingAxes(Axes):
     zorder = -1
     _copy: tuple[tuple[float, ...], Any] | None = None  # the figure's bounds at the time, and the pixels
 
+    def _set_view(self, view: Any) -> None:
+        """The toolbar's Home and Back are for the map; they would bring back limits of an earlier point."""
+
     def apply_aspect(self, position: Any = None) -> None:
         """The figure calls this before each draw, which is no change."""
         stale = self.stale

@@ -3,7 +3,7 @@ import threading
 
 import numpy as np
 import pytest
-from matplotlib.backend_bases import CloseEvent
+from matplotlib.backend_bases import CloseEvent, NavigationToolbar2
 
 import sweep
 from sweep.explorer import point, view
@@ -40,6 +40,16 @@ def test_limits_set_by_the_toolbar_are_computed_too_and_reset_undoes_them(user):
     user.press(user.reset)
     assert user.map.get_xlim() == (0, 2.2)
     assert user.colour(1.1, 1.8) == PERIOD_3
+
+
+def test_the_toolbar_takes_the_map_home_and_leaves_the_cobweb(user):
+    toolbar = NavigationToolbar2(user.canvas)
+    user.scroll((0.9, 1.5), 2)
+    user.click(0.9, 1.5)
+    limits = user.phase.get_xlim()
+    toolbar.home()
+    user.explorer.wait()
+    assert (user.map.get_xlim(), user.phase.get_xlim()) == ((0, 2.2), limits)
 
 
 def test_dragging_pans_and_is_no_click(user):

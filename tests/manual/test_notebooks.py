@@ -74,7 +74,7 @@ def test_a_run_shows_a_bar_and_can_be_interrupted(tmp_path):
 
 
 @pytest.mark.exhaustive
-def test_global_settings_stay_and_figures_show_after_an_explorer(tmp_path):
+def test_global_settings_stay(tmp_path):
     before = """
         import copy, dask.array, distributed, matplotlib, matplotlib.pyplot as plt, xarray
         plt.close(plt.figure())  # the first figure makes IPython apply its own settings
@@ -91,6 +91,12 @@ def test_global_settings_stay_and_figures_show_after_an_explorer(tmp_path):
     assert sum("application/vnd.jupyter.widget-view+json" in kind for kind in kinds) == 1
     assert kinds.count({"image/png", "text/plain"}) == 2
     assert "changed: []" in printed(outputs)
+
+
+@pytest.mark.exhaustive
+def test_figures_show_when_an_explorer_came_first(tmp_path):
+    outputs = run_cells(tmp_path, "sweep.explore(job).stop()", "sweep.plot.regimes(sweep.run(job));")
+    assert set(outputs[-1].data) == {"image/png", "text/plain"}
 
 
 @pytest.mark.exhaustive
