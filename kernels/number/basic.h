@@ -21,6 +21,7 @@ INLINE real with_sign_of(real size, real sign) { return as_real(as_bits(size) | 
 // Both return `a` if either argument is NaN.
 INLINE real min(real a, real b) { return select(b < a, b, a); }
 INLINE real max(real a, real b) { return select(b > a, b, a); }
+INLINE int smaller(int a, int b) { return a < b ? a : b; }
 INLINE real clamp(real x, real low, real high) { return min(max(x, low), high); }
 
 INLINE real nearest_whole(real x) {

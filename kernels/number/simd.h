@@ -23,8 +23,10 @@ using MaskPack = decltype(RealPack{} < RealPack{});
 #define EACH_PACK(...) ON_PACK(0, __VA_ARGS__)
 #elif PACKS == 2
 #define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__)
-#elif PACKS == 4
-#define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) ON_PACK(3, __VA_ARGS__)
+#elif PACKS == 5
+#define EACH_PACK(...)                                                      \
+    ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) \
+    ON_PACK(3, __VA_ARGS__) ON_PACK(4, __VA_ARGS__)
 #endif
 
 #define PACKWISE(Result, expression) { Result result; EACH_PACK(result.at[p] = expression) return result; }

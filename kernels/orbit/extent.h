@@ -21,8 +21,9 @@ struct Extent {
     INLINE static Extent at(const State& x) { return {size(x), size(x)}; }
 
     INLINE void add(const State& x) {
-        if (EXTINCTION) lowest = min(lowest, size(x));
-        total = total + size(x);
+        const real stock = FLOORED ? x[0] : size(x);
+        if (EXTINCTION) lowest = min(lowest, stock);
+        total = total + stock;
     }
 
     INLINE mask escaped() const { return !(total <= ESCAPE); }

@@ -26,15 +26,19 @@ struct Observation {
                 infinity(), unknown, uniform(infinity()), uniform(-infinity()), unknown};
     }
 
-    INLINE void add(const Map& map, const State& x, const Step& step, int taken) {
-        if (VARIABLES == 1) {
-            sources.low = select(step.next[0] < tally.low[0], x[0], sources.low);
-            sources.high = select(step.next[0] > tally.high[0], x[0], sources.high);
-        }
+    INLINE void note_sources(const State& x, const Step& step) {
+        sources.low = select(step.next[0] < tally.low[0], x[0], sources.low);
+        sources.high = select(step.next[0] > tally.high[0], x[0], sources.high);
+    }
+
+    INLINE void note_return(const Map& map, const Step& step) {
+        closest = min(closest, size(map.difference(step.next, anchor)));
+    }
+
+    INLINE void add(const Step& step, int taken) {
         tally.add(step);
         tangent.mantissa = product(step.jacobian, tangent.mantissa);
         if (taken % 4 == 3) tangent = Scaled<State>::normalised(tangent.mantissa, tangent.exponent);
-        closest = min(closest, size(map.difference(step.next, anchor)));
     }
 
     INLINE void end_early_lags() {

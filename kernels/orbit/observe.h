@@ -33,12 +33,15 @@ INLINE void observe(const Arguments& a, int first, int end) {
     Extent extent = Extent::at(x);
 
     const int stop = a.progress + a.window, half = a.observation / 2;
-    const int early = half < EARLY_LAGS ? half : EARLY_LAGS;
+    const int early = smaller(half, EARLY_LAGS);
     for (int taken = a.progress; taken < stop;) {
-        const int milestone = taken < early ? early : taken < half ? half : stop;
-        for (; taken < milestone && taken < stop; ++taken) {
+        const int milestone = smaller(taken < early ? early : taken < half ? half : stop, stop);
+        for (; taken < milestone; ++taken) {
             const Step step = map(x);
-            seen.add(map, x, step, taken);
+            if (VARIABLES == 1 && taken >= half) seen.note_sources(x, step);
+            // Quasiperiodicity is judged at the end of the budget alone.
+            if (a.is_last_attempt) seen.note_return(map, step);
+            seen.add(step, taken);
             extent.add(x = step.next);
         }
         if (taken == early) seen.end_early_lags();

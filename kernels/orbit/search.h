@@ -5,6 +5,8 @@
 
 namespace sweep {
 
+constexpr int EARLY_STEPS = 32;
+
 // A return is only a hint, so the tolerance can be loose, and partly absolute to notice convergence to 0.
 // It shrinks with the window, which keeps false returns of chaotic orbits rare. A false return can hide a
 // true one at a longer lag, as in a deep trough, so the window after one is strict and relative.
@@ -33,9 +35,20 @@ INLINE void search(const Arguments& a, int first, int end) {
     Extent extent = Extent::at(x);
     real lag = infinity();
     for (int step = 0; step < a.window && any(lag == infinity());) {
-        for (const int pause = step + 8 < a.window ? step + 8 : a.window; step < pause;) {
-            x = map(x).next;
-            extent.add(x);
+        const bool is_early = step < EARLY_STEPS;
+        const int pause = smaller(step + (is_early ? 8 : 32), a.window);
+        if (!is_early) {
+            // Returns are rare by now, so look ahead more cheaply, and go back for the lag if there is one.
+            State ahead = x;
+            real closest = infinity();
+            for (int taken = step; taken < pause; ++taken) {
+                extent.add(ahead = map(ahead).next);
+                closest = min(closest, size(map.difference(ahead, anchor)));
+            }
+            if (!any((lag == infinity()) & (closest <= size(tolerance)))) x = ahead, step = pause;
+        }
+        while (step < pause) {
+            extent.add(x = map(x).next);
             lag = select(within(map.difference(x, anchor), tolerance), min(lag, double(++step)), lag);
         }
     }

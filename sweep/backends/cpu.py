@@ -82,7 +82,7 @@ def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
 
 def _packs(program: Program) -> int:
     """Several variables are independent chains already, and need the registers."""
-    return 0 if program.is_scalar else {1: 4, 2: 2}.get(program.variables, 1)
+    return 0 if program.is_scalar else {1: 5, 2: 2}.get(program.variables, 1)
 
 
 def _ctype(formal: Formal) -> Any:

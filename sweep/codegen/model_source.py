@@ -39,6 +39,7 @@ constexpr int VARIABLES = {len(model.variables)};  // {_names(model.variables)}
 constexpr int PARAMETERS = {len(model.parameters)};  // {_names(model.parameters)}
 constexpr bool EXTINCTION = {str(model.extinction).lower()};
 constexpr bool HARVESTED = {str(model.harvest is not None).lower()};
+constexpr bool FLOORED = {str(model.growth is not None).lower()};
 constexpr bool SMOOTH = {str(not model.borders).lower()};
 }}  // namespace sweep
 

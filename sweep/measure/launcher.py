@@ -12,7 +12,7 @@ from sweep.codegen import Program
 from sweep.errors import Cancelled
 from sweep.model import Model
 
-_GRAIN = 256  # items; fills every SIMD width and CUDA block
+_GRAIN = 640  # items; fills every SIMD width and CUDA block
 
 
 class Launcher:

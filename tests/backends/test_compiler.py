@@ -52,7 +52,7 @@ def test_a_missing_compiler(monkeypatch):
 def test_the_kernels_build_as_neon_code(monkeypatch):
     monkeypatch.setattr(platform, "machine", lambda: "aarch64")
     arm = Compiler((*compiler._zig(), "-target", "aarch64-linux-gnu"), "neoverse_n1")
-    built = arm.library("#define PACKS 4\n" + assemble("regimes", read_model(PTH)).source("cpu")).read_bytes()
+    built = arm.library("#define PACKS 5\n" + assemble("regimes", read_model(PTH)).source("cpu")).read_bytes()
     assert built[18] == 183  # the ELF header's number for AArch64
     words = memoryview(built[: len(built) // 4 * 4]).cast("I")
     assert sum(word & 0xFFE0FC00 == 0x4E60CC00 for word in words) > 100  # fmla on two doubles

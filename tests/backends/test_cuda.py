@@ -50,7 +50,7 @@ def test_launches_are_bounded(cuda_stand_in):
     cupy = cuda_stand_in()
     backends.devices("cuda")[0].operations_per_launch = 2**20
     assert_same_bits(sweep.run(JOB, backend="cuda"), sweep.run(JOB, backend="cpu"))
-    assert max(threads for _, _, threads in cupy.launches) <= 512
+    assert max(threads for _, _, threads in cupy.launches) <= 640
 
 
 def test_a_full_device_is_a_clear_error(cuda_stand_in):
