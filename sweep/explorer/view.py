@@ -23,6 +23,7 @@ from sweep.plot.regimes import regime_picture
 FIRST_ORBITS, MOST_ORBITS = 2**13, 2**23  # of the coarsest picture, and of the finest
 REFINEMENT = 3  # along a side, from one picture to the next
 FEWEST_SAVED = 512
+_DRAWING_SECONDS = 0.15  # the cores rest this long after the first picture, so that it gets to the screen
 _NARROWEST = 1e-11  # relative to the values: any less, and neighbouring cells round to the same number
 
 
@@ -148,6 +149,8 @@ def frames(view: View, pixels: Sequence[int], backend: str, cancel: Event) -> It
         job = view.job_at(*centres, record=needed(view.job))
         result = in_memory(job, Threads(backend, cancel))
         yield Frame(view, regime_picture(result, pixels=pixels), grid is grids[-1])
+        if grid is grids[0] and len(grids) > 1:
+            cancel.wait(_DRAWING_SECONDS)
 
 
 def _grids(pixels: Sequence[int], starts: int) -> list[tuple[int, ...]]:
