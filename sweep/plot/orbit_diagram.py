@@ -69,7 +69,8 @@ def orbit_diagram(
     counts = _count(_samples(orbits, place, points), len(across.shown), up)
 
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
-    canvas.show(ax, Picture(_shade(counts, across), across, up))
+    # A density, unlike a label, may be averaged; dropping pixels instead would break thin branches.
+    canvas.show(ax, Picture(_shade(counts, across), across, up)).set_interpolation("antialiased")
     keys: list[Key | Artist] = [*add_overlays(ax, ds, across.name, overlays), *shade_pending(ax, ds, across)]
     if counts[_UNDECIDED].any():
         keys.append(Key((), "undecided", [palette.colour(Regime.UNDECIDED)]))
