@@ -1,5 +1,6 @@
 // The elementary functions, from IEEE operations and explicit fma alone. So they vectorise, and give the
 // same bits on every processor. The coefficients are Chebyshev fits over each reduced range.
+// The long ones are called, not inlined, which halves the time to compile a formula that uses them.
 #pragma once
 #include "number/basic.h"
 
@@ -42,7 +43,7 @@ INLINE real exp(real x) {
 }
 
 // With x = m·2^e and s = (m - 1)/(m + 1), log x = e·ln 2 + 2·atanh s. The tail is junk unless 0 < x < inf.
-INLINE Extended extended_log(real x) {
+static OUTLINE Extended extended_log(real x) {
     const mask subnormal = x < SMALLEST_NORMAL;
     const bits root_half = as_bits(0x1.6a09e667f3bcdp-1);
     const bits shifted = as_bits(x * select(subnormal, real(0x1p54), 1.0)) + (as_bits(1.0) - root_half);
@@ -65,7 +66,7 @@ INLINE Extended extended_log(real x) {
 
 INLINE real log(real x) { return extended_log(x).head; }
 
-INLINE real pow(real x, real y) {
+static OUTLINE real pow(real x, real y) {
     const Extended logarithm = extended_log(abs(x));
     const real head = y * logarithm.head;
     const real tail = fma(y, logarithm.tail, fma(y, logarithm.head, -head));
@@ -79,7 +80,7 @@ INLINE real pow(real x, real y) {
 }
 
 // sin(x + quarter_turns·π/2). Beyond 2^46 an angle has hardly any digits left, and the result is NaN.
-INLINE real shifted_sin(real x, unsigned long long quarter_turns) {
+static OUTLINE real shifted_sin(real x, unsigned long long quarter_turns) {
     const real rounded = fma(x, 0.6366197723675814, ROUNDER), turns = rounded - ROUNDER;
     const real rest = fma(turns, 1.4973849048591698e-33,
                           fma(turns, -6.123233995736766e-17, fma(turns, -1.5707963267948966, x)));

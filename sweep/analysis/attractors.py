@@ -124,9 +124,8 @@ def _group(orbits: Orbits, zero: float) -> Array:
     regime = orbits.stored["regime"]
     settled = (regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value)
     aperiodic = (regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value)
-    leader: Array = np.add(
-        settled | aperiodic, NO_ATTRACTOR, dtype=np.int32
-    )  # the first start, until shown otherwise
+    # The first start leads, until shown otherwise.
+    leader: Array = np.add(settled | aperiodic, NO_ATTRACTOR, dtype=np.int32)
     if orbits.starts == 1:
         return leader
     disputed = np.flatnonzero(sameness.disputed_cells(orbits))

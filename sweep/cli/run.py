@@ -14,8 +14,11 @@ import argparse
 import logging
 import os
 import re
+import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +30,8 @@ if TYPE_CHECKING:
 
     from sweep.engine.running import Work
     from sweep.store.files import Files
+
+_FOR_THE_PICTURE = ["sweep.plot", "sweep.store.reading", "dask.array"]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -66,14 +71,15 @@ def execute(arguments: argparse.Namespace) -> int:
     try:
         with _client(arguments.scheduler) as client:
             workers = workers_for(arguments.backend, client)
-            work = into_store(
-                job,
-                out,
-                workers,
-                part=arguments.part or (0, 1),
-                overwrite=arguments.overwrite,
-                progress=not arguments.quiet,
-            )
+            with _importing([] if arguments.no_picture or arguments.part or client else _FOR_THE_PICTURE):
+                work = into_store(
+                    job,
+                    out,
+                    workers,
+                    part=arguments.part or (0, 1),
+                    overwrite=arguments.overwrite,
+                    progress=not arguments.quiet,
+                )
             reports.work(work, workers.description)
         if not work.tiles_left and not arguments.no_picture:
             _draw(work, arguments.part)
@@ -85,6 +91,28 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 @contextmanager
+def _importing(modules: list[str]) -> Iterator[None]:
+    """Import in the background, which takes as long as compiling or a small sweep."""
+    stop = threading.Event()
+
+    def load() -> None:
+        with suppress(Exception):  # whoever needs the module meets the error again
+            for module in modules:
+                if not stop.is_set():
+                    import_module(module)
+
+    thread, interval = threading.Thread(target=load), sys.getswitchinterval()
+    sys.setswitchinterval(1e-4)  # or each launch would wait 5 ms for the GIL
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+        sys.setswitchinterval(interval)
+
+
+@contextmanager
 def _client(scheduler: str | None) -> Iterator[Client | None]:
     if scheduler is None:
         yield None
@@ -93,9 +121,8 @@ def _client(scheduler: str | None) -> Iterator[Client | None]:
         from distributed import Client
     except ImportError:
         raise JobError("--scheduler: needs dask.distributed; pip install 'regime-sweep[cluster]'") from None
-    logging.getLogger("distributed.client").setLevel(
-        logging.CRITICAL
-    )  # it logs a lost scheduler with tracebacks
+    # It would log a lost scheduler with tracebacks.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     is_file = scheduler.endswith(".json")
     if not scheduler.strip() or (is_file and not Path(scheduler).is_file()):
         raise JobError(f"--scheduler: {scheduler!r} is neither an address nor a file")
