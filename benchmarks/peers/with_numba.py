@@ -47,6 +47,17 @@ def peer(plane: Plane, *, early_exit: bool) -> Callable[[], dict[str, np.ndarray
         return x, y, 0, death
 
     @numba.njit(error_model="numpy")
+    def log_multiplier(x: float, y: float, u: float, v: float, period: int) -> float:
+        """Of a planar cycle: one period is too short for a tangent vector to settle."""
+        a, b, c, d = 1.0, 0.0, 0.0, 1.0
+        for _ in range(period):
+            x, y, _, xx, xy, yx = step(x, y, u, v)
+            a, b, c, d = xx * a + xy * c, xx * b + xy * d, yx * a, yx * b
+        half_trace, determinant = (a + d) / 2, a * d - b * c
+        spread = half_trace**2 - determinant
+        return math.log(abs(half_trace) + math.sqrt(spread)) if spread > 0 else math.log(determinant) / 2
+
+    @numba.njit(error_model="numpy")
     def measure(u: float, v: float, out: np.ndarray) -> None:
         x, y, period, death = settle(u, v)
         steps, anchor_x, anchor_y = period or OBSERVE, x, y
@@ -65,6 +76,8 @@ def peer(plane: Plane, *, early_exit: bool) -> Callable[[], dict[str, np.ndarray
             yields, squares, catches = yields + caught, squares + caught * caught, catches + (caught > 0)
             if period == 0 and returned(x, y, anchor_x, anchor_y):
                 period = lag
+        if planar and steps == period:
+            growth = log_multiplier(x, y, u, v, period)
         mean_yield = yields / steps
         cv = math.sqrt(max(squares / steps - mean_yield**2, 0.0)) / mean_yield
         results = (
