@@ -43,7 +43,8 @@ INLINE int bands_around(const Map& map, double x, Interval seen, double lyapunov
     Interval part;
     for (int step = 0; closes && cover.take_new(part); ++step) {
         closes = step < most_steps && part.length() >= 0.0 && laps.covers(part);
-        laps.images(map, part, [&](Interval image, bool dies) { closes = closes && !dies && cover.add(image); });
+        laps.images(map, part,
+                    [&](Interval image, bool dies) { closes = closes && !dies && cover.add(image); });
     }
     return closes ? cover.count : 0;
 }

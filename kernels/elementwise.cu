@@ -9,10 +9,10 @@ struct Arguments {
     double* result;
 };
 
-#define ELEMENTWISE(function, ...)                                          \
-    INLINE void apply_##function(const Arguments& a, int first, int end) {  \
-        const Lanes items = Lanes::consecutive(first, end);                 \
-        items.store(a.result, function(__VA_ARGS__));                       \
+#define ELEMENTWISE(function, ...)                                         \
+    INLINE void apply_##function(const Arguments& a, int first, int end) { \
+        const Lanes items = Lanes::consecutive(first, end);                \
+        items.store(a.result, function(__VA_ARGS__));                      \
     }
 
 ELEMENTWISE(exp, items.load(a.x))

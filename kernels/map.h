@@ -26,6 +26,8 @@ OUTLINE State follow(const Map& map, State x, real steps, double bias = 1.0) {
 }
 
 // For a map of one variable: differs between any two stretches on which it is smooth and monotone.
-INLINE real lap_of(const Step& step) { return step.piece + select(step.jacobian[0][0] < 0.0, real(1.0), 0.0); }
+INLINE real lap_of(const Step& step) {
+    return step.piece + select(step.jacobian[0][0] < 0.0, real(1.0), 0.0);
+}
 
 }  // namespace sweep

@@ -49,7 +49,9 @@ struct Places {
     }
 };
 
-INLINE real unless_extinct(const Arguments& a, real stock) { return select(stock < a.extinct_below, 0.0, stock); }
+INLINE real unless_extinct(const Arguments& a, real stock) {
+    return select(stock < a.extinct_below, 0.0, stock);
+}
 
 INLINE void begin(const Arguments& a, int first, int end) {
     const Places at = Places::of(a, first, end);
@@ -72,10 +74,12 @@ INLINE void tally(real* rows, const Season& season, bool is_first) {
 INLINE void simulate(const Arguments& a, int first, int end) {
     const Places at = Places::of(a, first, end);
     real parameters[PARAMETERS + 3], rows[ROWS];
-    for (int i = 0; i < PARAMETERS + 3; ++i) parameters[i] = at.cells.load(a.parameters + i * (long long)a.cells);
+    for (int i = 0; i < PARAMETERS + 3; ++i)
+        parameters[i] = at.cells.load(a.parameters + i * (long long)a.cells);
     for (int row = 0; row < ROWS; ++row) rows[row] = at.items.load(a.rows + row * at.stride);
     const Population population(parameters);
-    const auto environment = Environment::of(parameters[PARAMETERS], parameters[PARAMETERS + 1], a.is_stationary);
+    const auto environment =
+        Environment::of(parameters[PARAMETERS], parameters[PARAMETERS + 1], a.is_stationary);
     const real sigma_obs = parameters[PARAMETERS + 2];
     const bool is_variable = any(environment.sigma > 0.0), is_misjudged = any(sigma_obs > 0.0);
     const Stream stream = at.stream(a);
@@ -95,7 +99,8 @@ INLINE void simulate(const Arguments& a, int first, int end) {
             real f = select(is_extinct, 0.0, expected_stock(population, x, factor));
             if (a.is_demographic) f = poisson(f, stream, step);
             season = step < a.harvest_from ? Season{f, 0.0} : harvest(population, x, f, error, a.is_quota);
-            season = {select(is_extinct, 0.0, unless_extinct(a, season.stock)), select(is_extinct, 0.0, season.yield)};
+            season = {select(is_extinct, 0.0, unless_extinct(a, season.stock)),
+                      select(is_extinct, 0.0, season.yield)};
         }
         rows[STOCK] = season.stock;
         if (step >= a.discard) tally(rows, season, step == a.discard);

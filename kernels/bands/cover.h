@@ -19,7 +19,8 @@ struct Cover {
         while (end < count && parts[end].low - resolution <= x.high) ++end;
 
         const bool touches = end > first;
-        if (touches && parts[first].low - resolution <= x.low && x.high <= parts[first].high + resolution) return true;
+        if (touches && parts[first].low - resolution <= x.low && x.high <= parts[first].high + resolution)
+            return true;
         if (touches) x = {min(x.low, parts[first].low), max(x.high, parts[end - 1].high)};
         if (!touches && count == CAPACITY) return false;
 

@@ -42,8 +42,10 @@ struct Laps {
     INLINE void images(const Map& map, Interval x, Take take) const {
         for (int i = 0; i < count && laps[i].low <= x.high; ++i) {
             if (laps[i].high < x.low) continue;
-            const Step a = step_from(map, max(x.low, laps[i].low)), b = step_from(map, min(x.high, laps[i].high));
-            const Interval image = a.next[0] <= b.next[0] ? Interval{a.next[0], b.next[0]} : Interval{b.next[0], a.next[0]};
+            const Step a = step_from(map, max(x.low, laps[i].low)),
+                       b = step_from(map, min(x.high, laps[i].high));
+            const Interval image =
+                a.next[0] <= b.next[0] ? Interval{a.next[0], b.next[0]} : Interval{b.next[0], a.next[0]};
             take(image, EXTINCTION && a.killed && b.killed);
         }
     }

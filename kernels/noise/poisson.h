@@ -28,19 +28,22 @@ INLINE real log_scaled_mass(real n, real mean) {
     const real e = to_real(power >> 52) - 1023.0, shrink = as_real(as_bits(1.0) + as_bits(1.0) - power);
     const real m = n * as_real(power), shared = 1.0 / (n * (mean + m));
     const real s = (mean - m) * n * shared, square = s * s, inverse = (mean + m) * shared;
-    const real series = horner(square, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17);
+    const real series =
+        horner(square, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17);
     const real at_m = s * fma(m * square, series, m - mean);
-    const real stirling = horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188,
-                                 -691.0 / 360360);
+    const real stirling =
+        horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188, -691.0 / 360360);
     return fma(shrink, at_m, fma(shrink - 1.0, mean, fma(n * LN2, e, -inverse * stirling)));
 }
 
 // Whether height <= scale·P(k). It steps down from P(k + 8), and squares both sides to spare a square root.
 INLINE mask is_under_mass(real height, real scale, real k, real mean) {
     const real n = k + 8.0, pair = k * (k + 9.0), square = mean * mean, fourth = square * square;
-    const real rising = ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));  // (k + 1)···(k + 8)
+    const real rising =
+        ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));  // (k + 1)···(k + 8)
     // The bound changes no answer, and keeps clear of subnormal numbers, which stall a processor.
-    const real left = height * (fourth * fourth), right = scale * rising * exp(max(log_scaled_mass(n, mean), -340.0));
+    const real left = height * (fourth * fourth),
+               right = scale * rising * exp(max(log_scaled_mass(n, mean), -340.0));
     return left * left * (n * 6.283185307179586) <= right * right;
 }
 

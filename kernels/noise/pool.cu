@@ -25,7 +25,8 @@ struct Replicate {
         const long long stride = (long long)a.cells * a.columns;
         const double steps = a.measured, excess = column[EXCESS * stride] / steps;
         return {column[HARVESTS * stride] / steps, column[STOCK_TOTAL * stride] / steps,
-                column[FIRST_YIELD * stride] + excess, column[SQUARED_EXCESS * stride] / steps - excess * excess};
+                column[FIRST_YIELD * stride] + excess,
+                column[SQUARED_EXCESS * stride] / steps - excess * excess};
     }
 };
 

@@ -13,7 +13,9 @@ INLINE real not_a_number() { return as_real(EXPONENT_BITS | 1ull << 51); }
 
 INLINE bool all(mask condition) { return !any(!condition); }
 INLINE mask isnan(real x) { return x != x; }
-INLINE mask select(mask condition, mask then, mask otherwise) { return (condition & then) | (!condition & otherwise); }
+INLINE mask select(mask condition, mask then, mask otherwise) {
+    return (condition & then) | (!condition & otherwise);
+}
 
 INLINE real abs(real x) { return as_real(as_bits(x) & ~SIGN_BIT); }
 INLINE real with_sign_of(real size, real sign) { return as_real(as_bits(size) | (as_bits(sign) & SIGN_BIT)); }

@@ -52,9 +52,9 @@ static OUTLINE Extended extended_log(real x) {
 
     const real reciprocal = 1.0 / (f + 2.0), s = f * reciprocal, square = s * s;
     const real s_tail = fma(-s, f, fma(s, -2.0, f)) * reciprocal;
-    const real series = horner(square, 0.6666666666666666, 0.40000000000000885, 0.28571428570799784,
-                               0.22222222392581045, 0.18181795547521137, 0.15386244737621665,
-                               0.13268638369266825, 0.13088034850927555);
+    const real series =
+        horner(square, 0.6666666666666666, 0.40000000000000885, 0.28571428570799784, 0.22222222392581045,
+               0.18181795547521137, 0.15386244737621665, 0.13268638369266825, 0.13088034850927555);
 
     const real whole = e * LN2, sum = whole + (s + s);
     const real lost = ((whole - sum) + (s + s)) + fma(e, LN2_TAIL, fma(e, LN2, -whole));
@@ -71,7 +71,8 @@ static OUTLINE real pow(real x, real y) {
     const real head = y * logarithm.head;
     const real tail = fma(y, logarithm.tail, fma(y, logarithm.head, -head));
     real halvings;
-    const real rest = reduce_by_ln2(clamp(head, -746.0, 710.0), halvings) + select(abs(head) < 746.0, tail, 0.0);
+    const real rest =
+        reduce_by_ln2(clamp(head, -746.0, 710.0), halvings) + select(abs(head) < 746.0, tail, 0.0);
     const real size = select((y == 0.0) | (abs(x) == 1.0), 1.0, scale(reduced_expm1(rest) + 1.0, halvings));
 
     const mask whole = nearest_whole(y) == y, odd = whole & (nearest_whole(y * 0.5) != y * 0.5);
@@ -88,9 +89,9 @@ static OUTLINE real shifted_sin(real x, unsigned long long quarter_turns) {
     const real odd = horner(square, -0.16666666666666666, 0.00833333333333333, -0.00019841269841262775,
                             2.7557319217629647e-06, -2.5052105662479756e-08, 1.6058444862781823e-10,
                             -7.581783469874725e-13);
-    const real even = horner(square, 1.0, -0.5, 0.041666666666666664, -0.0013888888888886682,
-                             2.480158729772758e-05, -2.7557316754882375e-07, 2.087604282390039e-09,
-                             -1.1375471745584791e-11);
+    const real even =
+        horner(square, 1.0, -0.5, 0.041666666666666664, -0.0013888888888886682, 2.480158729772758e-05,
+               -2.7557316754882375e-07, 2.087604282390039e-09, -1.1375471745584791e-11);
     const bits quadrant = as_bits(rounded) + quarter_turns;
     const real size = select(to_real(quadrant & 1ull) == 0.0, fma(rest * square, odd, rest), even);
     return select(abs(x) < 0x1p46, as_real(as_bits(size) ^ ((quadrant & 2ull) << 62)), not_a_number());

@@ -77,7 +77,8 @@ struct Lanes {
             for (int lane = 0; lane < LANES; ++lane) lanes.index[lane] = index_of(lane);
             lanes.active = ALL;
         } else {
-            for (int lane = 0; lane < LANES; ++lane) lanes.index[lane] = index_of(lane < count ? lane : count - 1);
+            for (int lane = 0; lane < LANES; ++lane)
+                lanes.index[lane] = index_of(lane < count ? lane : count - 1);
             lanes.active = ALL >> (LANES - count);
         }
         int gaps = 0;

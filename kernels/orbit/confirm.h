@@ -29,7 +29,8 @@ INLINE real measure_cycle(const Map& map, const Cycle& cycle, real lag, Tally& t
 OUTLINE mask grazes_a_jump(const Map& map, const Cycle& cycle, real period) {
     mask grazes(false);
     for (double side = -4; side <= 4; side += 8) {
-        const State x = follow(map, plus_times(cycle.point, cycle.uncertainty, side), period, 1.0 + side * EPSILON);
+        const State x =
+            follow(map, plus_times(cycle.point, cycle.uncertainty, side), period, 1.0 + side * EPSILON);
         grazes = grazes | !(size(map.difference(x, cycle.point)) <= size(cycle.uncertainty) * 0x1p16);
     }
     return grazes & (period > 0.0);
@@ -42,7 +43,8 @@ INLINE void confirm(const Arguments& a, int first, int end) {
     const Lanes orbits = Lanes::queued(a.queue, first, end);
     const Map map = load_map(a, orbits);
     const real lag = orbits.load(a.lag);
-    const Cycle cycle = refine(map, load_state(orbits, a.state, a.stride), lag, lower_limit(map, a.extinct_below));
+    const Cycle cycle =
+        refine(map, load_state(orbits, a.state, a.stride), lag, lower_limit(map, a.extinct_below));
 
     mask finished = cycle.attracts | cycle.repeats;
     if (any(finished)) {
@@ -55,7 +57,8 @@ INLINE void confirm(const Arguments& a, int first, int end) {
         const real peak = max(size(result.tally.low), size(result.tally.high));
         mask doubtful = !at_zero & !(cycle.peak_noise * EPSILON <= peak * 1e-6);
         const mask could_graze = cycle.attracts & (period > 1.0) & (cycle.log_multiplier > -infinity());
-        if (!SMOOTH && any(could_graze)) doubtful = doubtful | grazes_a_jump(map, cycle, select(could_graze, period, 0.0));
+        if (!SMOOTH && any(could_graze))
+            doubtful = doubtful | grazes_a_jump(map, cycle, select(could_graze, period, 0.0));
 
         // An orbit bound to pass `extinct_below` is followed until it does, to learn the time.
         const mask will_pass = (lowest < a.extinct_below) & !(faded & mask(a.is_last_attempt != 0));

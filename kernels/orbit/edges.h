@@ -51,7 +51,8 @@ INLINE mask leaks(const Map& map, const Range& seen, const Range& edge, real lim
 // Whether both edges have one image, so that the range is a circle. Beside such a map lie long cycles and
 // weak chaos whose exponents are too small to measure, and only the circle itself is quasiperiodic.
 INLINE mask is_circle(const Map& map, const Range& edge) {
-    const State gap = map.difference(follow(map, uniform(edge.low), 1.0), follow(map, uniform(edge.high), 1.0));
+    const State gap =
+        map.difference(follow(map, uniform(edge.low), 1.0), follow(map, uniform(edge.high), 1.0));
     return size(gap) <= (edge.high - edge.low) * 1e-6;
 }
 

@@ -44,7 +44,8 @@ INLINE void inspect(const Arguments& a, int first, int end) {
     result.outcome = select(died, DIED, select(faded, FADED, select(vanished, ROUNDED, real(ESCAPED))));
     result.steps = 0.0;
     result.lyapunov = select(faded, log_slope, not_a_number());
-    result.extinction_time = select(died, time + double(a.elapsed), select(faded, infinity(), not_a_number()));
+    result.extinction_time =
+        select(died, time + double(a.elapsed), select(faded, infinity(), not_a_number()));
     result.final_state = uniform(stock);
     result.tally = Tally::constant(stock);
     record(a, orbits, ended, result);

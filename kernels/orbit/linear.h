@@ -24,7 +24,8 @@ INLINE PerVariable<T> product(const Matrix& left, const PerVariable<T>& right) {
 
 INLINE Matrix identity() {
     Matrix matrix;
-    EACH_VARIABLE(i) EACH_VARIABLE(j) matrix[i][j] = i == j ? 1.0 : 0.0;
+    EACH_VARIABLE(i)
+        EACH_VARIABLE(j) matrix[i][j] = i == j ? 1.0 : 0.0;
     return matrix;
 }
 
@@ -39,7 +40,9 @@ struct Scaled {
         return {times(value, as_real(as_bits(0x1p1023) - field)), exponent + binary_exponent(field)};
     }
 
-    INLINE Scaled after(const Matrix& jacobian) const { return normalised(product(jacobian, mantissa), exponent); }
+    INLINE Scaled after(const Matrix& jacobian) const {
+        return normalised(product(jacobian, mantissa), exponent);
+    }
     INLINE real log_size() const { return fma(exponent, LN2, log(size(mantissa))); }
     INLINE T value() const { return times(mantissa, power_of_two(clamp(exponent, -1000.0, 1000.0))); }
 
@@ -67,7 +70,8 @@ INLINE void swap_where(mask condition, T& a, T& b) {
 
 // The x for which x - matrix·x = right, by Gauss–Jordan elimination with each lane's own pivots.
 INLINE State solve_fixed_point(Matrix matrix, State right) {
-    EACH_VARIABLE(i) EACH_VARIABLE(j) matrix[i][j] = (i == j ? 1.0 : 0.0) - matrix[i][j];
+    EACH_VARIABLE(i)
+        EACH_VARIABLE(j) matrix[i][j] = (i == j ? 1.0 : 0.0) - matrix[i][j];
     EACH_VARIABLE(pivot) {
         for (int i = pivot + 1; i < VARIABLES; ++i) {
             const mask larger = abs(matrix[i][pivot]) > abs(matrix[pivot][pivot]);

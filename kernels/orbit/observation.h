@@ -19,11 +19,19 @@ struct Observation {
     real first_growth;
 
     INLINE static Observation from(const Map& map, const State& x) {
-        State direction;  // in no invariant subspace that a formula is likely to have
-        EACH_VARIABLE(i) direction[i] = sqrt(real(i + 0.37));
-        const real unknown = not_a_number();
-        return {Tally::empty(rare_step(map, x).yield), {times(direction, 1.0 / size(direction)), 0.0}, {x[0], x[0]}, x,
-                infinity(), unknown, uniform(infinity()), uniform(-infinity()), unknown};
+        const Step step = rare_step(map, x);
+        // A chord of the orbit, so that a species which is absent adds no exponent of its own.
+        const State chord = map.difference(step.next, x);
+        Observation seen;
+        seen.tally = Tally::empty(step.yield);
+        seen.tangent = {times(chord, 1.0 / size(chord)), 0.0};
+        seen.sources = {x[0], x[0]};
+        seen.anchor = x;
+        seen.closest = seen.closest_early = infinity();
+        seen.first_low = seen.tally.low;
+        seen.first_high = seen.tally.high;
+        seen.first_growth = not_a_number();
+        return seen;
     }
 
     INLINE void note_sources(const State& x, const Step& step) {
@@ -62,23 +70,29 @@ OUTLINE Result conclude(const Map& map, const Observation& seen, const State& x,
         whole.low[i] = min(seen.tally.low[i], seen.first_low[i]);
         whole.high[i] = max(seen.tally.high[i], seen.first_high[i]);
         range = range + (whole.high[i] - whole.low[i]);
-        drift = drift + abs(seen.tally.low[i] - seen.first_low[i]) + abs(seen.tally.high[i] - seen.first_high[i]);
+        drift =
+            drift + abs(seen.tally.low[i] - seen.first_low[i]) + abs(seen.tally.high[i] - seen.first_high[i]);
     }
     const real growth = seen.tangent.log_size();
-    const mask halves_alike = (drift <= range * 0.25) & (abs(growth - seen.first_growth * 2.0) <= abs(growth) / 3.0 + 4.0);
+    const mask halves_alike =
+        (drift <= range * 0.25) & (abs(growth - seen.first_growth * 2.0) <= abs(growth) / 3.0 + 4.0);
     // A smooth curve is flat at its extremes, so samples find them far better than those at a jump.
     const mask steady = drift <= range * (SMOOTH ? 1e-3 : 2e-2);
     const mask recurs = steady & (seen.closest < seen.closest_early) & (seen.closest > range * 1e-10);
     const mask has_only_just_settled = range <= size(whole.high) * 1e-12;
+    // Errors also grow on a cycle that the orbit cannot leave, as when exact synchrony is unstable.
+    const mask is_trapped =
+        (growth > 8.0) & (min(seen.closest, seen.closest_early) <= range * (1e-3 / steps));
 
     real outcome = select(recurs, RECURRENT, real(WANDERING));
     if (VARIABLES == 1) {
         // Without chaos to mix them, samples bunch and leave wider gaps.
         const real unseen = select(growth < 8.0, real(1.0 / 32), 32.0 / steps);
         const Range filled{whole.low[0], whole.high[0]}, edge = true_edges(map, filled, seen.sources, unseen);
-        outcome = select(leaks(map, filled, edge, limit), EXPOSED, select(is_circle(map, edge), outcome, WANDERING));
+        outcome = select(leaks(map, filled, edge, limit), EXPOSED,
+                         select(is_circle(map, edge), outcome, WANDERING));
     }
-    outcome = select(halves_alike & !has_only_just_settled, outcome, DRIFTING);
+    outcome = select(halves_alike & !has_only_just_settled & !is_trapped, outcome, DRIFTING);
     return {outcome, double(steps), growth / double(steps), not_a_number(), x, whole};
 }
 

@@ -39,8 +39,8 @@ INLINE void observe(const Arguments& a, int first, int end) {
         for (; taken < milestone; ++taken) {
             const Step step = map(x);
             if (VARIABLES == 1 && taken >= half) seen.note_sources(x, step);
-            // Quasiperiodicity is judged at the end of the budget alone.
-            if (a.is_last_attempt) seen.note_return(map, step);
+            // With one variable, returns serve only to judge quasiperiodicity, at the end of the budget.
+            if (VARIABLES > 1 || a.is_last_attempt) seen.note_return(map, step);
             seen.add(step, taken);
             extent.add(x = step.next);
         }

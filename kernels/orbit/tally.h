@@ -41,9 +41,7 @@ struct Result {
 };
 
 // Processors differ in their NaNs, and CuPy flushes subnormal floats to 0. Both are settled here.
-INLINE real for_float(real x) {
-    return select(isnan(x), not_a_number(), select(abs(x) < 0x1p-126, 0.0, x));
-}
+INLINE real for_float(real x) { return select(isnan(x), not_a_number(), select(abs(x) < 0x1p-126, 0.0, x)); }
 
 OUTLINE void record(const Arguments& a, const Lanes& lanes, mask finished, const Result& result) {
     const auto orbits = lanes.where(finished);

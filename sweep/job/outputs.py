@@ -13,11 +13,6 @@ class Output:
     dtype: str
     long_name: str
 
-    @property
-    def fill_value(self) -> float:
-        """What a cell holds until it is computed."""
-        return float("nan") if self.dtype.startswith("float") else 0
-
 
 YIELD_OUTPUTS = {
     "mean_yield": Output("float32", "mean yield"),

@@ -11,6 +11,11 @@ from sweep.regime import Regime
 from tests.orbits import ON_OFF, PTH, TCC, TH, span
 
 N = 512
+# Newton's correction to the harvested equilibrium X.
+CORRECTIONS = {
+    "ricker": "(X - (1-q)*X*exp(r*(1-X)) - q*T)/(1 - (1-q)*(1 - r*X)*exp(r*(1-X)))",
+    "quadratic": "(X - (1-q)*X*(r - (r-1)*X) - q*T)/(1 - (1-q)*(r - 2*(r-1)*X))",
+}
 
 
 def plane(model, x, **parameters):
@@ -69,19 +74,13 @@ def test_stability_under_proportional_threshold(growth, r, f, slope):
     equilibrium = bisect(lambda x: x - (1 - q) * f(x) - q * T, T, np.ones_like(T))
     stable = np.abs((1 - q) * slope(equilibrium)) < 1
     axes = {"r": r, "T": span(0.01, 0.99, N), "q": span(0.002, 0.998, N)}
-    newton = "; ".join(f"x{k + 1} = x{k} - ({RESIDUALS[growth].replace('X', f'x{k}')})" for k in range(8))
+    newton = "; ".join(f"x{k + 1} = x{k} - ({CORRECTIONS[growth].replace('X', f'x{k}')})" for k in range(8))
     start = f"x0 = 1; {newton}; x8*1.000001"
     ds = sweep.run({"model": PTH | {"growth": growth}, "parameters": axes, "initial": {"x": start}}).squeeze(
         "start"
     )
     holds((ds.period == 1) & np.isclose(ds.x_final, equilibrium, rtol=1e-9), stable)
     holds(ds.period != 1, ~stable)
-
-
-RESIDUALS = {
-    "ricker": "(X - (1-q)*X*exp(r*(1-X)) - q*T)/(1 - (1-q)*(1 - r*X)*exp(r*(1-X)))",
-    "quadratic": "(X - (1-q)*X*(r - (r-1)*X) - q*T)/(1 - (1-q)*(r - 2*(r-1)*X))",
-}
 
 
 @cache

@@ -210,3 +210,21 @@ def test_invertible_circle_maps_lock_or_turn(model):
     assert ds.regime.isin([Regime.PERIODIC, Regime.QUASIPERIODIC]).mean() > 0.97
     assert (ds.regime == Regime.QUASIPERIODIC).mean() > 0.5
     assert not (ds.regime == Regime.CHAOTIC).any()
+
+
+@pytest.mark.parametrize(
+    ("formulas", "y"),
+    [
+        ({"x": "x*exp(r*(1 - x - y))", "y": "y*exp(1 - y - 0.5*x)"}, 0),
+        ({"x": "x*exp(r*(1 - x)) + 3*(x - y)", "y": "y*exp(r*(1 - y)) + 3*(y - x)"}, 0.3),
+    ],
+    ids=["absent species", "synchrony"],
+)
+def test_a_cycle_in_a_repelling_subspace_is_not_chaos(formulas, y):
+    # Period doublings are left out: there synchrony converges too slowly to tell, as docs/methods.md says.
+    job = {
+        "model": {"map": formulas},
+        "parameters": {"r": np.r_[1.5:1.99:100j, 2.01:2.5:300j]},
+        "initial": {"x": 0.3, "y": y},
+    }
+    assert not (sweep.run(job).regime == Regime.CHAOTIC).any()
