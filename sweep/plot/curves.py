@@ -68,9 +68,9 @@ def cycles(df: pd.DataFrame, ax: Axes | None = None) -> Axes:
     style: dict[str, Any] = _DASHED | {"color": _UNSTABLE, "linewidth": 0.9}
     for branch in _unstable_branches(df, name):
         ax.plot(branch[:, 0], branch[:, 1:], marker="." if len(branch) == 1 else "", markersize=2, **style)
-    _add_legend(
-        ax, [] if df["stable"].all() else [Line2D([], [], label="unstable cycle", **style)], canvas.INSIDE
-    )
+    keys = [] if df["stable"].all() else [Line2D([], [], label="unstable cycle", **style)]
+    is_in_a_stack = len(ax.get_shared_x_axes().get_siblings(ax)) > 1  # where below lies the next panel
+    _add_legend(ax, keys, canvas.INSIDE if is_in_a_stack else canvas.BELOW)
     return ax
 
 
