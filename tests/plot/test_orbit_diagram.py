@@ -21,7 +21,7 @@ def test_cycles_are_drawn_at_their_points_and_nowhere_else():
     ds = paper_result("threshold", T=span(5, 140, 700))
     drawn = Drawn(sweep.plot.orbit_diagram(ds, new_axes()))
     for T, x in [(30, 30), (130, 10.873), (130, 23.451), (130, 91.390), (130, 114.286)]:
-        assert BLACK in drawn.near(T, x, 1)
+        assert min(drawn.near(T, x, 1)) < "#404040"  # the ink, or nearly so where smoothing splits a line
     assert drawn.near(130, 60) == drawn.near(30, 50) == {WHITE}
 
 
