@@ -81,8 +81,8 @@ OUTLINE Result conclude(const Map& map, const Observation& seen, const State& x,
     const mask recurs = steady & (seen.closest < seen.closest_early) & (seen.closest > range * 1e-10);
     const mask has_only_just_settled = range <= size(whole.high) * 1e-12;
     // Errors also grow on a cycle that the orbit cannot leave, as when exact synchrony is unstable.
-    const mask is_trapped =
-        (growth > 8.0) & (min(seen.closest, seen.closest_early) <= range * (1e-3 / steps));
+    const double closing = VARIABLES == 1 ? 1e-12 : 1e-3 / steps;
+    const mask is_trapped = (growth > 8.0) & (min(seen.closest, seen.closest_early) <= range * closing);
 
     real outcome = select(recurs, RECURRENT, real(WANDERING));
     if (VARIABLES == 1) {
