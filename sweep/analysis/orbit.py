@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis.paths import paths
+from sweep.analysis.results import job_with
 from sweep.arrays import Floats
 from sweep.backends import devices
 from sweep.errors import JobError, suggestion
@@ -78,18 +79,17 @@ def _at_point(job: Job, values: Mapping[str, float]) -> Job:
     variables, parameters = job.model.variables, [*job.fixed, *job.axes]
     for name in sorted({"step", "yield", "branch"} & set(variables)):
         raise JobError(f"model.map.{name}: a trajectory uses this name, so a variable cannot")
-    changes = {}
+    numbers = {}
     for name, value in values.items():
         if name not in (*variables, *parameters):
             raise JobError(
                 f"{name}: no such parameter or variable; {suggestion(name, [*parameters, *variables])}"
             )
-        section = "initial" if name in variables else "parameters"
-        changes[f"{section}.{name}"] = fields.number(fields.plain(value), name)
+        numbers[name] = fields.number(fields.plain(value), name)
     for name in job.axes:
         if name not in values:
             raise JobError(f"{name}: the job sweeps it, and one orbit needs one value; give {name}=...")
-    return job.replace(changes)
+    return job_with(job, numbers)
 
 
 def _first_start(job: Job, backend: str) -> Floats:

@@ -25,13 +25,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     import sweep
     from sweep.cli import reports
-    from sweep.store.files import drafting
+    from sweep.store.files import check_destination, drafting
 
     path = (arguments.output or Path(f"{Path(arguments.job).stem}.curves.csv")).expanduser()
     if path.suffix.lower() != ".csv":
         raise JobError(f"{path}: the name must end in .csv")
-    if path.is_dir() or not path.parent.is_dir():
-        raise JobError(f"{path}: {'is a folder' if path.is_dir() else 'its folder does not exist'}")
+    check_destination(path)
     table = sweep.curves(options.read_job(arguments), arguments.max_period)
     with drafting(str(path)) as draft:
         table.to_csv(draft, index=False, lineterminator="\n")

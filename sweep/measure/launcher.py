@@ -41,7 +41,7 @@ class Launcher:
         is_fixed = np.array([not value.ndim for value in values], bool)
         rows = np.empty((len(varying), count))
         for row, value in zip(rows, varying, strict=True):
-            row.reshape(value.shape)[...] = value
+            row[:] = value
         self.bind(
             stride=count,
             fixed=self.device.upload(np.array([0.0 if value.ndim else float(value) for value in values])),

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from sweep.errors import JobError, RunError
-from sweep.store.files import drafting
+from sweep.store.files import check_destination, drafting
 
 CSV_ROWS_AT_ONCE = 2**19
 
@@ -20,8 +20,7 @@ def export(result: xr.Dataset, path: Path) -> None:
     writers = {".nc": _write_netcdf, ".nc4": _write_netcdf, ".csv": _write_csv}
     if (write := writers.get(path.suffix.lower())) is None:
         raise JobError(f"{path}: the name must end in .nc (NetCDF) or .csv")
-    if path.is_dir() or not path.parent.is_dir():
-        raise JobError(f"{path}: {'is a folder' if path.is_dir() else 'its folder does not exist'}")
+    check_destination(path)
     try:
         with drafting(str(path)) as draft:
             write(result, Path(draft))

@@ -188,3 +188,9 @@ class RemoteFiles(Files):
         from zarr.storage import FsspecStore
 
         return FsspecStore.from_url(self.location, read_only=True)
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a name that no file can have, before any work is spent on its content."""
+    if path.is_dir() or not path.parent.is_dir():
+        raise JobError(f"{path}: {'is a folder' if path.is_dir() else 'its folder does not exist'}")
