@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
+import dask.config
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -42,7 +43,9 @@ def _write_netcdf(result: xr.Dataset, path: Path) -> None:
                 "complevel": 1,
                 "chunksizes": variable.data.chunksize,
             }
-    result.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    # On threads, tasks that outlive a failure would create the discarded draft again.
+    with dask.config.set(scheduler="synchronous"):
+        result.to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
 def _write_csv(result: xr.Dataset, path: Path) -> None:
