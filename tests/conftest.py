@@ -1,9 +1,20 @@
 import sys
 
+import matplotlib
 import pytest
 
 from sweep.backends import cuda
 from tests.stand_in.cupy import make_cupy
+
+matplotlib.use("agg")  # no windows on a desktop
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    """Any test that draws leaves figures open, once an earlier one has imported pyplot."""
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

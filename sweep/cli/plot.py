@@ -136,7 +136,7 @@ def execute(arguments: argparse.Namespace) -> int:
     default = Path(options.beside(arguments.store, ".png")).name
     path = Path(default if arguments.output is None else arguments.output).expanduser()
     files.format_of(path)
-    with canvas.figure_size(arguments.size):
+    with canvas.for_a_file(arguments.size):
         ax = _draw(sweep.open(arguments.store), arguments)
     if arguments.title is not None:
         canvas.retitle(ax, arguments.title)

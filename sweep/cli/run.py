@@ -146,6 +146,7 @@ def _draw(work: Work, part: tuple[int, int] | None) -> None:
 
     import sweep
     from sweep.cli import reports
+    from sweep.plot import canvas
     from sweep.store.files import files_at
 
     store = work.store.files
@@ -154,7 +155,7 @@ def _draw(work: Work, part: tuple[int, int] | None) -> None:
     if part and not _is_ours_to_draw(work, part[0], destination, name):
         return
     # Through a draft, as the store may be remote. Naming the scheduler spares Dask importing `distributed`.
-    with TemporaryDirectory() as scratch, dask.config.set(scheduler=dask.threaded.get):
+    with TemporaryDirectory() as scratch, dask.config.set(scheduler=dask.threaded.get), canvas.for_a_file():
         draft = Path(scratch, "picture.png")
         sweep.plot.save(sweep.plot.overview(sweep.open(store.location)), draft)
         destination.write(name, draft.read_bytes())

@@ -47,12 +47,13 @@ BELOW: dict[str, Any] = {
 _LEGEND: dict[str, Any] = {"frameon": False, "handleheight": 1.1, "labelspacing": 0.3, "handletextpad": 0.6}
 _SMALLEST_TYPE = 5  # points: the least that journals accept
 _chosen_size: ContextVar[tuple[float, float] | None] = ContextVar("size", default=None)
+_is_for_a_file = ContextVar("is_for_a_file", default=False)
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
     """A figure that pyplot shows, if pyplot or IPython is in use. Otherwise its import is spared."""
     size = _chosen_size.get() or size
-    if sys.modules.keys() & {"matplotlib.pyplot", "IPython"}:
+    if not _is_for_a_file.get() and sys.modules.keys() & {"matplotlib.pyplot", "IPython"}:
         from matplotlib import pyplot
 
         return pyplot.figure(figsize=size, layout="constrained")
@@ -60,13 +61,17 @@ def new_figure(size: tuple[float, float]) -> Figure:
 
 
 @contextmanager
-def figure_size(size: tuple[float, float] | None) -> Iterator[None]:
-    """Give new figures this size. Resizing one afterwards would leave its legend and patterns unfitted."""
-    token = _chosen_size.set(size)
+def for_a_file(size: tuple[float, float] | None = None) -> Iterator[None]:
+    """Keep new figures from pyplot, which would hold on to them, and give them this size.
+
+    Resizing one afterwards would leave its legend and patterns unfitted.
+    """
+    sized, hidden = _chosen_size.set(size), _is_for_a_file.set(True)
     try:
         yield
     finally:
-        _chosen_size.reset(token)
+        _chosen_size.reset(sized)
+        _is_for_a_file.reset(hidden)
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:

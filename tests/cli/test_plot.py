@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 from matplotlib.image import imread
 
 import sweep
@@ -34,6 +35,13 @@ def test_files(command, store):
     assert imread("catch.png").shape[:2] == (200, 250)
     assert command("plot", store, "--at", "r=3", "-o", "a b.pdf").status == 0
     assert Path("a b.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_commands_leave_no_figure_open_in_pyplot(command, store):
+    assert command("run", "job.toml").status == 0
+    assert command("plot", store).status == 0
+    assert pyplot.get_fignums() == []
+    assert sweep.plot.overview(sweep.open("job.zarr")).figure is pyplot.gcf()
 
 
 @pytest.mark.parametrize(
