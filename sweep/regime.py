@@ -33,7 +33,7 @@ class Outcome(IntEnum):
     DRIFTING = 7  # no cycle, and still on its way somewhere
     WANDERING = 8  # no cycle, and both halves of the observation look alike
     RECURRENT = 9  # likewise, and it keeps coming back without closing in
-    EXPOSED = 10  # no cycle, but it would be lost from the very edge of its range
+    EXPOSED = 10  # no cycle, but from the very edge of its range it would be lost, or find one
 
 
 @dataclass(frozen=True)

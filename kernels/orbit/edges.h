@@ -4,6 +4,8 @@
 
 namespace sweep {
 
+constexpr int CATCHING_STEPS = 1024;
+
 struct Range {
     real low, high;
 };
@@ -46,6 +48,25 @@ INLINE mask leaks(const Map& map, const Range& seen, const Range& edge, real lim
         lost = lost | !((far_below <= x) & (x <= edge.high + margin));
     }
     return lost;
+}
+
+// Whether an edge falls onto a cycle, as in a narrow periodic window. The orbit will follow once it passes
+// near that edge. The peaks of an error tell, as its lows may be mere troughs. On true chaos it soon grows.
+OUTLINE mask is_caught(const Map& map, real edge, mask is_strongly_chaotic) {
+    State x = uniform(edge);
+    real error = 1.0, peak = 1.0, first_peak = 0.0;
+    mask open = is_strongly_chaotic;
+    for (int taken = 0; taken < CATCHING_STEPS && any(open);) {
+        for (const int pause = taken + 8; taken < pause; ++taken) {
+            const Step step = map(x);
+            x = step.next;
+            error = abs(error * step.jacobian[0][0]);
+            peak = max(peak, error);
+        }
+        open = open & (peak < 0x1p20);
+        if (taken == CATCHING_STEPS / 2) first_peak = peak, peak = 0.0;
+    }
+    return open & (peak < first_peak * 0.5);
 }
 
 // Whether both edges have one image, so that the range is a circle. Beside such a map lie long cycles and

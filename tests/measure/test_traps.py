@@ -129,6 +129,13 @@ def test_no_trough_is_extinction():
     assert (ds.regime.sel(r=slice(4, 7)) == Regime.CHAOTIC).mean() > 0.9
 
 
+@pytest.mark.parametrize("extinction", [True, False])
+def test_a_trough_is_not_taken_for_a_cycles_pull(extinction):
+    model = {"map": "x*exp(r*(1 - x))", "extinction": extinction}
+    ds = sweep.run({"model": model, "parameters": {"r": span(5, 7, 400)}, "initial": {"x": 0.37}})
+    assert (ds.regime == Regime.CHAOTIC).mean() > 0.98
+
+
 def test_chaotic_transients_are_followed_to_their_end():
     # The median orbit outlives the first attempt's 5120 steps.
     job = {
@@ -144,6 +151,30 @@ def test_chaotic_transients_are_followed_to_their_end():
         {"model": LOGISTIC, "parameters": {"r": 4 + 3e-7}, "initial": {"x": span(0.11, 0.41, 100)}}
     )
     assert (ds.regime == Regime.DIVERGENT).mean() > 0.98
+
+
+@pytest.mark.parametrize(
+    ("model", "step", "peak", "rates", "too_narrow"),
+    [
+        (LOGISTIC, lambda x, r: r * x * (1 - x), lambda r: 0.5 + 0 * r, (3.6, 4), []),
+        # A known miss: errors grow a millionfold within a lap of that 22-cycle.
+        (RICKER, lambda x, r: x * np.exp(r * (1 - x)), lambda r: 1 / r, (2.75, 4), [3.957625]),
+    ],
+)
+def test_narrow_periodic_windows_are_not_chaos(model, step, peak, rates, too_narrow, backend):
+    # These maps have one attractor, and it attracts their peak (Singer 1978).
+    r = np.linspace(*rates, 40_001)
+    x = peak(r)
+    for _ in range(1000):
+        x = step(x, r)
+    anchor, returns = x, np.zeros(r.shape, bool)
+    for _ in range(64):
+        x = step(x, r)
+        returns |= abs(x - anchor) < 1e-10 * anchor
+    windows = r[returns & (r < rates[1])]
+    ds = sweep.run({"model": model, "parameters": {"r": windows}, "initial": {"x": 0.37}}, backend=backend)
+    assert set(windows[(ds.regime == Regime.CHAOTIC).values.ravel()].round(7)) <= set(too_narrow)
+    assert (ds.regime == Regime.PERIODIC).mean() > 0.998
 
 
 def test_extinction_time(backend):
