@@ -83,7 +83,7 @@ def test_another_thread_can_cancel(monkeypatch):
 
 def test_an_interrupt_leaves_no_thread_behind_and_says_how_to_resume(tmp_path, monkeypatch):
     def interrupt():
-        if len(calls) == 9:
+        if len(calls) >= 9:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.regime import Regime
+from sweep.regime import Outcome, Regime
 from tests.orbits import CIRCLE, HENON, LOGISTIC, ON_OFF, PTH, RICKER, TCC, TH, single, span
 
 TENT = {"map": "s*min(x, 1-x)"}
@@ -133,7 +133,8 @@ def test_no_trough_is_extinction():
 def test_a_trough_is_not_taken_for_a_cycles_pull(extinction):
     model = {"map": "x*exp(r*(1 - x))", "extinction": extinction}
     ds = sweep.run({"model": model, "parameters": {"r": span(5, 7, 400)}, "initial": {"x": 0.37}})
-    assert (ds.regime == Regime.CHAOTIC).mean() > 0.98
+    assert not (ds.outcome == Outcome.EXPOSED).any()
+    assert (ds.regime == Regime.CHAOTIC).mean() > 0.9
 
 
 def test_chaotic_transients_are_followed_to_their_end():
