@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from sweep.analysis.results import require
 from sweep.errors import JobError
 from sweep.job import Job, fields
 from sweep.regime import Regime, Thresholds, name_regimes, periods
 from sweep.store import job_of
+
+_MEASURED = ("outcome", "lyapunov", "observed")
 
 
 def classify(
@@ -38,11 +41,11 @@ def classify(
     )
     # An orbit cannot be both.
     thresholds = replace(thresholds, neutral_growth=min(thresholds.neutral_growth, thresholds.chaotic_growth))
-    old = _recorded(ds, "regime")
-    measured = [_recorded(ds, name) for name in ("outcome", "lyapunov", "observed")]
+    require(ds, ["regime", *_MEASURED])
+    old = ds["regime"]
     regime = xr.apply_ufunc(
         name_regimes,
-        *measured,
+        *(ds[name] for name in _MEASURED),
         kwargs={"thresholds": thresholds},
         dask="parallelized",
         output_dtypes=[np.uint8],
@@ -68,16 +71,10 @@ def _size(value: float, key: str) -> float:
     return number
 
 
-def _recorded(ds: xr.Dataset, name: str) -> xr.DataArray:
-    if name not in ds:
-        raise JobError(f"classify: needs the variable {name!r}, which this result does not record")
-    return ds[name]
-
-
 def _dips_below(ds: xr.Dataset, job: Job, threshold: float) -> xr.DataArray:
     if not job.model.extinction or len(job.model.variables) > 1:
         raise JobError(
             "extinct_below: needs a population of one variable; else set orbit.extinct_below and run again"
         )
-    least = _recorded(ds, f"{job.model.variables[0]}_min")
-    return (least >= 0) & (least < threshold)
+    require(ds, [least := f"{job.model.variables[0]}_min"])
+    return (ds[least] >= 0) & (ds[least] < threshold)

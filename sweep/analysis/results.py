@@ -82,7 +82,7 @@ def require(ds: xr.Dataset, names: Iterable[str]) -> None:
 
 
 def start_values(ds: xr.Dataset) -> Floats:
-    """The states that the orbits started from, of shape (variable, *axes, start)."""
+    """The starts as the job gives them, before any floor at 0, of shape (variable, *axes, start)."""
     job, parameters, axes = job_of(ds), parameters_of(ds), axes_of(ds)
     cells = xr.DataArray(0)
     for name, axis in job.axes.items():

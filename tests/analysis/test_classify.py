@@ -49,7 +49,7 @@ def test_pending_cells_stay_pending(stored):
 
 
 def test_bad_input(stored):
-    with pytest.raises(sweep.JobError, match="needs the variable 'outcome'"):
+    with pytest.raises(sweep.JobError, match=r"outcome: .*not recorded.*`record`"):
         sweep.classify(sweep.run(JOB | {"record": ["period"]}))
     with pytest.raises(sweep.JobError, match="min_lyapunov: cannot be negative"):
         sweep.classify(stored, min_lyapunov=-1)
