@@ -27,8 +27,7 @@ def cuda_stand_in(monkeypatch):
         return cupy
 
     yield install
-    if hasattr(sys.modules.get("cupy"), "launches"):
-        cuda._probe.cache_clear()
+    cuda._probe.cache_clear()
 
 
 @pytest.fixture

@@ -11,7 +11,9 @@ def opened(monkeypatch):
     monkeypatch.setattr(display, "_window_figure", matplotlib.figure.Figure)
     monkeypatch.setattr(display.pyplot, "show", lambda: None)
     monkeypatch.setattr(display, "Explorer", lambda *args: explorers.append(make(*args)))
-    return explorers
+    yield explorers
+    for explorer in explorers:
+        explorer.stop()
 
 
 def test_without_a_display_it_says_what_to_do(command):

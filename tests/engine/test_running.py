@@ -86,11 +86,12 @@ def test_an_interrupt_leaves_no_thread_behind_and_says_how_to_resume(tmp_path, m
         if len(calls) >= 9:
             raise KeyboardInterrupt
 
+    earlier = set(threading.enumerate())
     with monkeypatch.context() as patch:
         calls = spy_on_batches(patch, interrupt)
         with pytest.raises(KeyboardInterrupt, match="run again"):
             sweep.run(LARGE, tmp_path)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("sweep")]
+    assert not [thread for thread in set(threading.enumerate()) - earlier if thread.name.startswith("sweep")]
     assert Store.at(tmp_path).pending()
     sweep.run(LARGE, tmp_path)
     assert_clean(tmp_path, LARGE)

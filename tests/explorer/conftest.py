@@ -64,7 +64,16 @@ class User:
 
 @pytest.fixture
 def explore():
-    return User
+    """Opens explorers, and stops them afterwards so that none computes during another test."""
+    users = []
+
+    def open_one(*arguments, **sides):
+        users.append(User(*arguments, **sides))
+        return users[-1]
+
+    yield open_one
+    for user in users:
+        user.explorer.stop()
 
 
 @pytest.fixture
@@ -78,5 +87,5 @@ def job():
 
 
 @pytest.fixture
-def user(job):
-    return User(job)
+def user(explore, job):
+    return explore(job)
