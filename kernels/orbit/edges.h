@@ -69,6 +69,14 @@ OUTLINE mask is_caught(const Map& map, real edge, mask is_strongly_chaotic) {
     return open & (peak < first_peak * 0.5);
 }
 
+INLINE mask has_caught_edge(const Map& map, const Range& edge, mask is_strongly_chaotic) {
+    // Often the lower edge is the image of the upper one, and shares its fate.
+    const real gap = abs(follow(map, uniform(edge.high), 1.0)[0] - edge.low);
+    const mask is_separate = gap > (edge.high - edge.low) * 1e-9;
+    return is_caught(map, edge.high, is_strongly_chaotic) |
+           is_caught(map, edge.low, is_strongly_chaotic & is_separate);
+}
+
 // Whether both edges have one image, so that the range is a circle. Beside such a map lie long cycles and
 // weak chaos whose exponents are too small to measure, and only the circle itself is quasiperiodic.
 INLINE mask is_circle(const Map& map, const Range& edge) {

@@ -90,8 +90,7 @@ OUTLINE Result conclude(const Map& map, const Observation& seen, const State& x,
         const real unseen = select(growth < 8.0, real(1.0 / 32), 32.0 / steps);
         const Range filled{whole.low[0], whole.high[0]}, edge = true_edges(map, filled, seen.sources, unseen);
         const mask is_strong = growth * double(CATCHING_STEPS) >= 20.0 * steps;
-        const mask is_transient = leaks(map, filled, edge, limit) | is_caught(map, edge.low, is_strong) |
-                                  is_caught(map, edge.high, is_strong);
+        const mask is_transient = leaks(map, filled, edge, limit) | has_caught_edge(map, edge, is_strong);
         outcome = select(is_transient, EXPOSED, select(is_circle(map, edge), outcome, WANDERING));
     }
     outcome = select(halves_alike & !has_only_just_settled & !is_trapped, outcome, DRIFTING);

@@ -11,7 +11,7 @@ from sweep.backends import Device
 from sweep.codegen import assemble
 from sweep.job.budget import Budget
 from sweep.measure.launcher import Launcher
-from sweep.measure.schedule import LONGEST_OBSERVING_WINDOW, Attempt, attempts, search_windows
+from sweep.measure.schedule import FIRST_WINDOW, LONGEST_OBSERVING_WINDOW, Attempt, attempts, search_windows
 from sweep.model import Model
 from sweep.regime import Outcome, Regime, Thresholds, name_regimes, periods
 
@@ -134,11 +134,18 @@ class _Rounds:
         launcher.bound["lengths"].fill(0)
         launcher.bind(queue=self._queue, live=self._next_queue, window=window, elapsed=elapsed)
         launcher.launch(kernel, self.live, window)
-        launcher.bind(queue=launcher.bound["returned"])
-        launcher.launch("confirm", self._length(RETURNED), window * _MOST_LAPS)
+        self._confirm(window)
         launcher.bind(queue=launcher.bound["suspect"])
         launcher.launch("inspect", self._length(SUSPECT), window)
         self._queue, self._next_queue, self.live = self._next_queue, self._queue, self._length(LIVE)
+
+    def _confirm(self, window: int) -> None:
+        launcher, count = self._launcher, self._length(RETURNED)
+        returned = launcher.bound["returned"][:count]
+        if count and window > FIRST_WINDOW:  # lanes wait for the longest lag among them
+            returned = returned.take(launcher.bound["lag"].take(returned).argsort())
+        launcher.bind(queue=returned)
+        launcher.launch("confirm", count, window * _MOST_LAPS)
 
     def _length(self, queue: int) -> int:
         return int(self.result("lengths")[queue])

@@ -53,6 +53,17 @@ class Current:
 class DeviceArray:
     """Opaque, as device memory is. It starts as junk, between two guards."""
 
+    @staticmethod
+    def junk(shape, dtype):
+        block = np.full(int(np.prod(shape)) * np.dtype(dtype).itemsize + 2 * GUARD, JUNK, np.uint8)
+        return DeviceArray(block[GUARD:-GUARD].view(dtype).reshape(shape), block, current("device"))
+
+    @staticmethod
+    def holding(values):
+        copy = DeviceArray.junk(values.shape, values.dtype)
+        copy._here()[...] = values
+        return copy
+
     def __init__(self, values, memory, device):
         self._values, self._memory, self._device = values, memory, device
         self.dtype, self.shape, self.size, self.flags = values.dtype, values.shape, values.size, values.flags
@@ -69,6 +80,13 @@ class DeviceArray:
 
     def get(self):
         return self._here().copy()
+
+    def take(self, indices):
+        assert (indices._here() >= 0).all(), "CuPy wraps indices round"
+        return DeviceArray.holding(self._here().take(indices._here()))
+
+    def argsort(self):
+        return DeviceArray.holding(self._here().argsort(kind="stable"))
 
     def _here(self):
         assert current("device") == self._device, "the array is on another device"
@@ -128,13 +146,11 @@ def make_cupy(devices, memory):
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
         if size > memory:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
-        block = np.full(size + 2 * GUARD, JUNK, np.uint8)
-        return DeviceArray(block[GUARD:-GUARD].view(dtype).reshape(shape), block, current("device"))
+        return DeviceArray.junk(shape, dtype)
 
     def asarray(array):
-        copy = empty(array.shape, array.dtype)
-        copy._here()[...] = array
-        return copy
+        empty(array.shape, array.dtype)  # it must fit
+        return DeviceArray.holding(array)
 
     def device(number):
         assert 0 <= number < devices
