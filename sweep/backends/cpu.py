@@ -1,7 +1,7 @@
 """The CPU back end: the kernels as SIMD code, called through ctypes, which releases the GIL."""
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
 from threading import Lock
@@ -22,8 +22,9 @@ _loading = Lock()
 
 class Core:
     backend = "cpu"
-    lanes = 1
-    appetite = 2**8
+    host_threads = lanes = 1
+    full_batch = appetite = 2**8
+    wave = 640  # a multiple of every SIMD width
     operations_per_launch = 2**32
 
     def __init__(self, compiler: Compiler) -> None:
@@ -54,6 +55,9 @@ class Core:
 
     def download(self, buffer: Array) -> Array:
         return buffer
+
+    def download_all(self, buffers: Mapping[str, Array]) -> dict[str, Array]:
+        return dict(buffers)
 
 
 def cores() -> list[Core]:

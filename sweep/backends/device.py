@@ -1,6 +1,6 @@
 """What a back end offers: memory, and launches of a program's kernels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeAlias
 
@@ -18,18 +18,21 @@ class Device(Protocol):
 
     backend: str
     description: str
-    lanes: int  # the threads that it takes to keep it busy
-    appetite: int  # the orbits that it takes to keep it busy
+    host_threads: int  # that it takes to keep it busy
+    full_batch: int  # the orbits in a batch that keeps it busy; more gain nothing
+    wave: int  # the items that fill it once; a launch of fewer takes no less time
+    lanes: int
+    appetite: int
     operations_per_launch: int  # bounds a launch to about a tenth of a second
 
     def capacity(self, bytes_per_orbit: int) -> int:
         """The most orbits that it should be given at once."""
 
     def activated(self) -> AbstractContextManager[object]:
-        """The methods below need this context in the calling thread."""
+        """The methods below need this context in the calling thread. Leaving it waits for the launches."""
 
     def kernel(self, program: Program, name: str) -> Kernel:
-        """Compiles the program on first use."""
+        """Compiles the program on first use. A thread's launches run in order, and may return early."""
 
     def argument(self, formal: Formal, value: Any) -> Any:
         """A number or a buffer, in the form that kernels take."""
@@ -41,3 +44,6 @@ class Device(Protocol):
 
     def download(self, buffer: Buffer) -> Array:
         """Waits for earlier launches. The array may be the buffer itself."""
+
+    def download_all(self, buffers: Mapping[str, Buffer]) -> dict[str, Array]:
+        """As `download`, with one wait for them all."""

@@ -12,8 +12,6 @@ from sweep.codegen import Program
 from sweep.errors import Cancelled
 from sweep.model import Model
 
-_GRAIN = 640  # items; fills every SIMD width and CUDA block
-
 
 class Launcher:
     """Holds the arguments from one launch to the next. Use it where the device is activated."""
@@ -49,14 +47,21 @@ class Launcher:
             varying=self.device.upload(rows),
         )
 
+    def affordable_steps(self) -> int:
+        """The steps that one wave of items can take within a launch's time."""
+        return max(self.device.operations_per_launch // (self.device.wave * self._program.operations), 1)
+
     def launch(self, kernel: str, items: int, cost: int) -> None:
-        """Run a kernel on `items` items, each of which takes at most `cost` steps."""
+        """Run a kernel on `items` items, each of which takes at most `cost` steps. It may return early.
+
+        The work is cut into whole waves, as a part of one takes no less time. So it is the caller who keeps
+        a launch short, by a `cost` within `affordable_steps`.
+        """
         if items == 0:
             return
         run = self.device.kernel(self._program, kernel)
         arguments = list(self._arguments.values())
-        affordable = self.device.operations_per_launch // (max(cost, 1) * self._program.operations)
-        share = max(affordable // _GRAIN, 1) * _GRAIN
+        share = max(self.affordable_steps() // max(cost, 1), 1) * self.device.wave
         for first in range(0, items, share):
             if self._cancel is not None and self._cancel.is_set():
                 raise Cancelled

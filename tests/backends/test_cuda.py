@@ -46,11 +46,22 @@ def test_batches_fit_the_memory(cuda_stand_in):
     assert max(threads for _, _, threads in cupy.launches) < capacity + 128
 
 
-def test_launches_are_bounded(cuda_stand_in):
-    cupy = cuda_stand_in()
-    backends.devices("cuda")[0].operations_per_launch = 2**20
+def test_short_launches_give_the_same_bits(cuda_stand_in):
+    cuda_stand_in()
+    backends.devices("cuda")[0].operations_per_launch = 2**22
     assert_same_bits(sweep.run(JOB, backend="cuda"), sweep.run(JOB, backend="cpu"))
-    assert max(threads for _, _, threads in cupy.launches) <= 640
+
+
+@pytest.mark.parametrize(("share", "waves"), [(1 / 3, [3, 3, 1]), (1, [1] * 7), (50, [1] * 7)])
+def test_a_launch_is_cut_into_whole_waves(cuda_stand_in, share, waves):
+    cupy = cuda_stand_in()
+    (device,) = backends.devices("cuda")
+    with device.activated():
+        launcher, x = Launcher(assemble("elementwise"), device), device.upload(np.zeros(7 * device.wave))
+        launcher.bind(x=x, y=x, result=x)
+        launcher.launch("apply_exp", x.size, int(share * launcher.affordable_steps()))
+        assert (device.download(x) == 1).all()
+    assert [threads / device.wave for _, _, threads in cupy.launches] == waves
 
 
 def test_a_full_device_is_a_clear_error(cuda_stand_in):

@@ -2,7 +2,7 @@
 
 It builds the CUDA source for the host and walks the launch grid. It refuses what a GPU would get silently
 wrong: mistyped arguments, strided or host arrays, another device's memory, empty grids, and writes out
-of bounds.
+of bounds. A copy that does not block arrives only when its stream is waited for.
 """
 
 import ctypes
@@ -24,10 +24,14 @@ class OutOfMemoryError(MemoryError):
 
 
 class CUDARuntimeError(RuntimeError):
-    pass
+    status = 1
 
 
 class CUDADriverError(RuntimeError):
+    status = 1
+
+
+class CompileException(Exception):
     pass
 
 
@@ -50,6 +54,24 @@ class Current:
         setattr(_thread, self._name, _thread.outer.pop())
 
 
+class Stream(Current):
+    def __init__(self, *, non_blocking):
+        super().__init__("stream", self, device=current("device"), copies=[], backlog=0)
+
+
+class Event:
+    def __init__(self, *, block, disable_timing):
+        assert block, "the waiting thread would spin"
+
+    def record(self, stream):
+        self._stream = stream
+
+    def synchronize(self):
+        self._stream.backlog = 0
+        while self._stream.copies:
+            np.copyto(*self._stream.copies.pop(0), casting="no")
+
+
 class DeviceArray:
     """Opaque, as device memory is. It starts as junk, between two guards."""
 
@@ -67,6 +89,7 @@ class DeviceArray:
     def __init__(self, values, memory, device):
         self._values, self._memory, self._device = values, memory, device
         self.dtype, self.shape, self.size, self.flags = values.dtype, values.shape, values.size, values.flags
+        self.nbytes = values.nbytes
 
     def __array__(self, *args, **kwargs):
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
@@ -78,8 +101,9 @@ class DeviceArray:
     def fill(self, value):
         self._here().fill(value)
 
-    def get(self):
-        return self._here().copy()
+    def get(self, *, out, blocking):
+        assert (out.shape, blocking) == (self.shape, False)
+        current("stream").copies.append((out, self._here().copy()))
 
     def take(self, indices):
         assert (indices._here() >= 0).all(), "CuPy wraps indices round"
@@ -90,7 +114,7 @@ class DeviceArray:
 
     def _here(self):
         assert current("device") == self._device, "the array is on another device"
-        assert current("stream")
+        assert current("stream").device == self._device, "the stream is another device's"
         return self._values
 
     def _check_guards(self):
@@ -120,6 +144,8 @@ class RawModule:
             assert 0 < threads <= self._most_threads
             values = [_passed(argument, code) for argument, code in zip(arguments, signature, strict=True)]
             pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+            current("stream").backlog += 1
+            assert current("stream").backlog <= 32, "so many queued launches could not be cancelled"
             self._launches.append((current("device"), name, blocks * threads))
             self._library[f"walk_{name}"](blocks, threads, pointers)
             for argument in arguments:
@@ -161,19 +187,28 @@ def make_cupy(devices, memory):
             raise CUDARuntimeError("cudaErrorNoDevice: no CUDA-capable device is detected")
         return devices
 
-    properties = {"name": b"Stand-in GPU", "totalGlobalMem": memory, "multiProcessorCount": 4}
+    properties = {"name": b"Stand-in GPU", "totalGlobalMem": memory, "multiProcessorCount": 2}
+    properties |= {"major": 7, "minor": 0}
+    pool = SimpleNamespace(free_bytes=lambda: 0, used_bytes=lambda: 0, get_limit=lambda: 0)
     cupy = ModuleType("cupy")
     cupy.launches, cupy.empty, cupy.asarray = [], empty, asarray
     cupy.RawModule = lambda **options: RawModule(cupy.launches, **options)
-    cupy.get_default_memory_pool = lambda: SimpleNamespace(free_bytes=lambda: 0)
+    cupy.get_default_memory_pool = lambda: pool
+    cupy.__version__ = "14"
     cupy.cuda = SimpleNamespace(
         Device=device,
-        Stream=SimpleNamespace(ptds=Current("stream", "per thread", synchronize=lambda: current("stream"))),
+        Stream=Stream,
+        Event=Event,
+        alloc_pinned_memory=lambda size: bytearray([JUNK]) * size,
+        compiler=SimpleNamespace(CompileException=CompileException),
+        nvrtc=SimpleNamespace(getVersion=lambda: (12, 9), getSupportedArchs=lambda: (50, 70, 120)),
         memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
         driver=SimpleNamespace(CUDADriverError=CUDADriverError),
         runtime=SimpleNamespace(
             getDeviceCount=count,
             getDeviceProperties=lambda number: properties,
+            runtimeGetVersion=lambda: 12090,
+            driverGetVersion=lambda: 13000,
             CUDARuntimeError=CUDARuntimeError,
         ),
     )
