@@ -15,6 +15,7 @@ inline double __fma_rn(double a, double b, double c) { return __builtin_fma(a, b
 inline double __dsqrt_rn(double x) { return __builtin_sqrt(x); }
 inline long long __double_as_longlong(double x) { return __builtin_bit_cast(long long, x); }
 inline double __longlong_as_double(long long x) { return __builtin_bit_cast(double, x); }
+inline float __int_as_float(int x) { return __builtin_bit_cast(float, x); }
 inline int atomicAdd(int* total, int value) { return (*total += value) - value; }
 
 namespace stand_in {
