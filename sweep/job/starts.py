@@ -1,8 +1,9 @@
 """The [initial] table: where the orbits of each cell start."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,18 +11,19 @@ from numpy.typing import ArrayLike
 from sweep.arrays import Array, Floats
 from sweep.errors import JobError, suggestion
 from sweep.formula.evaluation import NUMPY, Operations, evaluate
-from sweep.formula.expression import Expr, constant
+from sweep.formula.expression import Expr, constant, symbol
 from sweep.formula.parser import parse
 from sweep.job import fields
 from sweep.job.parameters import MAX_AXIS_LENGTH, read_range
 from sweep.model import Model
+from sweep.model.roles import HIDDEN_CLOCK
 
 Parameters = Mapping[str, ArrayLike]
 
 
 @dataclass(frozen=True)
 class Listed:
-    """Numbers and formulas of the parameters."""
+    """Numbers and formulas of the parameters and of other variables' starts."""
 
     numbers: Floats  # NaN where a formula stands
     formulas: Mapping[int, Expr]
@@ -29,14 +31,19 @@ class Listed:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def values(self, places: Array, cells: Array, parameters: Parameters, operations: Operations) -> Floats:
-        values = np.empty((*cells.shape, len(places)))
-        values[...] = self.numbers[places]
-        results = evaluate(list(self.formulas.values()), parameters, operations)
-        for place, result in zip(self.formulas, results, strict=True):
-            for column in np.flatnonzero(places == place):
-                values[..., column] = result
+    @property
+    def expressions(self) -> list[Expr]:
+        return list(self.formulas.values())
+
+    def at(self, places: Array, cells: Array, known: Parameters, operations: Operations) -> Floats:
+        values = self.numbers[places]
+        for place, result in zip(self.formulas, evaluate(self.expressions, known, operations), strict=True):
+            values = np.where(places == place, result, values)
         return values
+
+    def values(self, places: Array, cells: Array, parameters: Parameters, operations: Operations) -> Floats:
+        alone = Starts({"x": self}, ("x",), ("x",))
+        return np.asarray(alone.values(places, cells, parameters, operations)[0])
 
 
 @dataclass(frozen=True)
@@ -52,12 +59,16 @@ class Drawn:
     def __len__(self) -> int:
         return self.num
 
-    def values(self, places: Array, cells: Array, parameters: Parameters, operations: Operations) -> Floats:
+    @property
+    def expressions(self) -> list[Expr]:
+        return [self.low, self.high]
+
+    def at(self, places: Array, cells: Array, known: Parameters, operations: Operations) -> Floats:
         bits = np.full((*cells.shape, 1), self.seed, np.uint64)
         for counter in (np.array([self.variable]), cells[..., None], places):
             bits = _splitmix(_splitmix(bits) + counter.astype(np.uint64))
         shares = ((bits >> np.uint64(12)) + 0.5) * 2.0**-52
-        low, high = (bound[..., None] for bound in evaluate([self.low, self.high], parameters, operations))
+        low, high = evaluate(self.expressions, known, operations)
         return np.asarray(low + (high - low) * shares)
 
 
@@ -73,6 +84,8 @@ class Starts:
     """Every combination of the variables' values, the last variable changing fastest."""
 
     by_variable: Mapping[str, Listed | Drawn]
+    order: tuple[str, ...]  # each variable after those whose starts it uses
+    reported: tuple[str, ...]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -85,35 +98,73 @@ class Starts:
         self, starts: Array, cells: Array, parameters: Parameters, operations: Operations = NUMPY
     ) -> Floats:
         """States of shape (variable, *cells.shape, start), for cells given by their flat grid index."""
-        places = np.unravel_index(starts, self.shape)
-        pairs = zip(self.by_variable.values(), places, strict=True)
-        return np.stack([choices.values(place, cells, parameters, operations) for choices, place in pairs])
+        states = np.empty((len(self.by_variable), *cells.shape, len(starts)))
+        for place, values in enumerate(self.compact(starts, cells, parameters, operations)):
+            states[place] = values
+        return states
+
+    def compact(
+        self, starts: Array, cells: Array, parameters: Parameters, operations: Operations = NUMPY
+    ) -> list[Floats]:
+        """As `values`, but an array for each variable that merely broadcasts to (*cells.shape, start)."""
+        return self.at(np.unravel_index(starts, self.shape), cells, parameters, operations)
+
+    def at(
+        self, places: Sequence[Array], cells: Array, parameters: Parameters, operations: Operations = NUMPY
+    ) -> list[Floats]:
+        """As `compact`, for starts given by their place among each variable's own values."""
+        known = {name: np.asarray(value, float)[..., None] for name, value in parameters.items()}
+        place_of = dict(zip(self.by_variable, places, strict=True))
+        for variable in self.order:
+            known[variable] = self.by_variable[variable].at(place_of[variable], cells, known, operations)
+        return [known[variable] for variable in self.by_variable]
 
     def constants(self) -> dict[str, Floats]:
-        """Each variable's value in each start; NaN where it comes from a formula or a draw."""
+        """Each reported variable's value in each start; NaN where it comes from a formula or a draw."""
         places = np.unravel_index(np.arange(len(self)), self.shape)
         return {
             variable: choices.numbers[place] if isinstance(choices, Listed) else np.full(len(self), np.nan)
             for (variable, choices), place in zip(self.by_variable.items(), places, strict=True)
+            if variable in self.reported
         }
 
 
 def read_starts(table: Mapping[str, object], model: Model, parameters: Mapping[str, object]) -> Starts:
-    by_variable = {}
-    for index, variable in enumerate(model.variables):
-        if variable not in table:
+    known = dict.fromkeys([*parameters, *(name for name in model.variables if name != HIDDEN_CLOCK)])
+    by_variable: dict[str, Listed | Drawn] = {}
+    for index, (variable, origin) in enumerate(zip(model.variables, model.origins, strict=True)):
+        if variable == HIDDEN_CLOCK:
+            by_variable[variable] = Listed(np.zeros(1), {})
+        elif variable in table:
+            by_variable[variable] = _read_choices(table[variable], f"initial.{variable}", index, known)
+        elif origin != index:
+            by_variable[variable] = Listed(np.full(1, np.nan), {0: symbol(model.variables[origin])})
+        else:
             raise JobError(f"initial.{variable}: missing; only catalogue models bring their own starts")
-        by_variable[variable] = _read_choices(table[variable], f"initial.{variable}", index, parameters)
-    starts = Starts(by_variable)
+    starts = Starts(by_variable, _in_order_of_use(by_variable), model.reported)
     if (count := math.prod(starts.shape)) > MAX_AXIS_LENGTH:
         raise JobError(f"initial: {count:,} starts are past the limit of {MAX_AXIS_LENGTH:,}")
     return starts
 
 
-def _read_choices(value: object, key: str, variable: int, parameters: Mapping[str, object]) -> Listed | Drawn:
+def _in_order_of_use(by_variable: Mapping[str, Listed | Drawn]) -> tuple[str, ...]:
+    uses = {
+        variable: [name for name in by_variable if any(name in part.names for part in choices.expressions)]
+        for variable, choices in by_variable.items()
+    }
+    try:
+        return tuple(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        raise JobError(
+            f"initial.{circle[0]}: a start cannot depend on itself: {' uses '.join(circle)}"
+        ) from None
+
+
+def _read_choices(value: object, key: str, variable: int, known: Mapping[str, object]) -> Listed | Drawn:
     if isinstance(value, dict) and value.keys() & {"low", "high", "seed"}:
         fields.table(value, key, ("low", "high", "num", "seed"), required=("low", "high"))
-        low, high = (_read_formula(value[end], f"{key}.{end}", parameters) for end in ("low", "high"))
+        low, high = (_read_formula(value[end], f"{key}.{end}", known) for end in ("low", "high"))
         if low.op == high.op == "constant" and low.value > high.value:
             raise JobError(f"{key}: low is above high")
         num = fields.integer(value.get("num", 1), f"{key}.num", 1, MAX_AXIS_LENGTH)
@@ -129,17 +180,17 @@ def _read_choices(value: object, key: str, variable: int, parameters: Mapping[st
     for place, item in enumerate(items):
         if not isinstance(item, str):
             numbers[place] = fields.number(item, key)
-        elif (formula := _read_formula(item, key, parameters)).op == "constant":
+        elif (formula := _read_formula(item, key, known)).op == "constant":
             numbers[place] = formula.value
         else:
             formulas[place] = formula
     return Listed(numbers, formulas)
 
 
-def _read_formula(value: object, key: str, parameters: Mapping[str, object]) -> Expr:
+def _read_formula(value: object, key: str, known: Mapping[str, object]) -> Expr:
     formula = parse(value, key) if isinstance(value, str) else constant(fields.number(value, key))
-    for name in sorted(formula.names - parameters.keys()):
-        raise JobError(f"{key}: {name!r} is not a parameter; {suggestion(name, parameters)}")
+    for name in sorted(formula.names - known.keys()):
+        raise JobError(f"{key}: {name!r} is not a parameter or a variable; {suggestion(name, known)}")
     return formula
 
 
@@ -149,9 +200,15 @@ def check_starts(
     """Look for starts that are not finite, or are negative stocks, on a thinned grid that keeps the edges."""
     thinned = (axis[np.linspace(0, len(axis) - 1, min(len(axis), 33)).astype(int)] for axis in axes.values())
     grid = dict(zip(axes, np.meshgrid(*thinned, indexing="ij"), strict=True))
-    for variable, choices in starts.by_variable.items():
-        formulas = [choices.low, choices.high] if isinstance(choices, Drawn) else [*choices.formulas.values()]
-        results = evaluate(formulas, {**fixed, **grid})
+    # A start that others use is tried at some of its values too.
+    some = np.unique(np.linspace(0, len(starts) - 1, 9).astype(int))
+    states = starts.compact(some, np.zeros((), int), {**fixed, **grid})
+    known = {name: values[..., None] for name, values in grid.items()}
+    known |= dict(zip(starts.by_variable, states, strict=True))
+    for variable in starts.order:
+        choices = starts.by_variable[variable]
+        formulas = choices.expressions
+        results = evaluate(formulas, {**fixed, **known})
         if not all(np.isfinite(result).all() for result in results):
             raise JobError(f"initial.{variable}: a formula is NaN or infinite on part of the grid")
         if isinstance(choices, Listed):
