@@ -20,11 +20,13 @@ if TYPE_CHECKING:
     from sweep.engine.running import run
     from sweep.explorer import explore
     from sweep.job import Job
+    from sweep.regime import Regime
     from sweep.store.reading import open
 
 __all__ = [
     "Job",
     "JobError",
+    "Regime",
     "__version__",
     "attractors",
     "classify",
@@ -44,6 +46,7 @@ __all__ = [
 # Imported on first use, so that `sweep --help` does not wait for xarray and Matplotlib.
 _HOMES = {
     "Job": "sweep.job",
+    "Regime": "sweep.regime",
     "curves": "sweep.bifurcation",
     "cycles": "sweep.bifurcation",
     "attractors": "sweep.analysis.attractors",

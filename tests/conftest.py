@@ -1,4 +1,6 @@
+import os
 import sys
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -7,6 +9,11 @@ from sweep.backends import cuda
 from tests.stand_in.cupy import make_cupy
 
 matplotlib.use("agg")  # no windows on a desktop
+
+# Never the user's own cache, but one that lasts: compiling would otherwise be most of the suite's time.
+os.environ["SWEEP_CACHE"] = os.environ.get("SWEEP_TEST_CACHE") or str(
+    Path(__file__).parents[1] / ".kernel_cache"
+)
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ from sweep.engine import estimate as estimation
 from sweep.engine.progress import duration
 from sweep.engine.running import Work
 from sweep.job import Job
+from sweep.store import algorithm
 from sweep.store.inspection import regime_shares
 from sweep.store.store import Store
 from sweep.store.tiling import Tile
@@ -46,6 +47,11 @@ def regimes(store: Store) -> None:
         line("regimes", ", ".join(f"{regime.name.lower()} {percent(share)}" for regime, share in shares))
 
 
+def mixture(store: Store) -> None:
+    if mixed := algorithm.mixture(store.algorithms()):
+        line("algorithm", mixed)
+
+
 def work(done: Work, hardware: str) -> None:
     store, total = done.store, len(done.store.tiling)
     grid(store.job)
@@ -55,6 +61,7 @@ def work(done: Work, hardware: str) -> None:
         line("computed", f"{done.tiles:,} of {total:,} tiles, {done.orbits:,} orbits in {pace}")
     else:
         line("computed", "nothing: no tile was left to do")
+    mixture(store)
     if done.tiles_left:
         line("store", f"{store.files.name}, with {done.tiles_left:,} of {total:,} tiles left to other parts")
     else:

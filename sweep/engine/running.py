@@ -13,11 +13,11 @@ from sweep.engine.progress import reporting
 from sweep.engine.threads import Threads
 from sweep.engine.workers import Sink, Workers
 from sweep.job import Job, JobLike, as_job
+from sweep.store import algorithm
 from sweep.store.files import Location, files_at
 from sweep.store.metadata import read_root
 from sweep.store.store import Store
 from sweep.store.tiling import Tile
-from sweep.version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -94,13 +94,14 @@ def into_store(
     read_root(files)  # refuse what is not a store before waiting for a compiler or a cluster
     store = None if overwrite else Store.find(files, job)
     if store is None or store.pending(*part):
-        workers.prepare(job)
+        workers.prepare(store.job if store else job)
     store = store or Store.create(files, job, overwrite=overwrite)
-    store.furnish(job.title)
+    store.furnish(job)
 
     began, tiles = time.perf_counter(), store.pending(*part)
+    if mixed := algorithm.mixture([*store.algorithms(), *([algorithm.current()] if tiles else [])]):
+        warnings.warn(f"{store.files.name} is {mixed}", stacklevel=3)
     if tiles:
-        _warn_of_another_release(store)
         store.release_claim()
         _compute(store, tiles, workers, store.tiling.orbits(job, *store.tiling.tiles(*part)), progress)
     seconds, left = time.perf_counter() - began, store.pending()
@@ -112,12 +113,3 @@ def into_store(
 def _compute(sink: Sink, tiles: Sequence[Tile], workers: Workers, total: int, progress: bool | None) -> None:
     with reporting(total, total - sink.tiling.orbits(sink.job, *tiles), progress) as advance:
         workers.compute(sink, tiles, advance)
-
-
-def _warn_of_another_release(store: Store) -> None:
-    if (version := store.root["attributes"]["sweep_version"]) != __version__:
-        warnings.warn(
-            f"{store.files.name} was begun by regime-sweep {version}; "
-            f"the tiles that {__version__} adds may not match a clean run of either bit for bit",
-            stacklevel=4,
-        )

@@ -4,6 +4,7 @@ Going through zarr-python costs several times the compression, so chunks are mad
 """
 
 import math
+import re
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -13,6 +14,8 @@ import numpy as np
 from numcodecs import Blosc
 
 from sweep.arrays import Array
+
+NAME = re.compile(r"c(\.\d+)*")
 
 
 def name_of(position: Iterable[int]) -> str:

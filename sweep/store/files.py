@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import shutil
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from zarr.abc.store import Store as ZarrStore
 
 Location: TypeAlias = str | os.PathLike[str]
-PARTIAL = ".partial"
+_DRAFT = re.compile(r"(.+)\.[0-9a-f]+\.partial")
 
 
 class Files(ABC):
@@ -39,7 +39,7 @@ class Files(ABC):
 
     @abstractmethod
     def remove(self, key: str) -> None:
-        """Delete a file or a folder, if it is there."""
+        """Delete a file or an empty folder, if it is there."""
 
     @abstractmethod
     def for_zarr(self) -> ZarrStore:
@@ -82,7 +82,8 @@ class LocalFiles(Files):
     def remove(self, key: str) -> None:
         path = self.root / key
         if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
+            with suppress(OSError):
+                path.rmdir()
         else:
             path.unlink(missing_ok=True)
 
@@ -102,10 +103,15 @@ def _publish(path: str, content: bytes, exclusive: bool) -> None:
             left = left[file.write(left) :]
 
 
+def drafted(name: str) -> str | None:
+    """The name that a draft was to be given. None if this is no draft."""
+    return match[1] if (match := _DRAFT.fullmatch(name)) else None
+
+
 @contextmanager
 def drafting(path: str, exclusive: bool = False) -> Iterator[str]:
     """A path to write to, which becomes `path` if all goes well."""
-    draft = f"{path}.{os.urandom(8).hex()}{PARTIAL}"
+    draft = f"{path}.{os.urandom(8).hex()}.partial"
     try:
         yield draft
         (_move_unless_there if exclusive else os.replace)(draft, path)
@@ -177,12 +183,13 @@ class RemoteFiles(Files):
 
     @_as_os_errors()
     def remove(self, key: str) -> None:
-        # File by file, because `rm` would read brackets and stars in the path as a pattern.
-        for path in self.system.find(self._path(key)):
+        path = self._path(key)
+        if not self.system.isdir(path):
             with suppress(FileNotFoundError):
-                self.system.rm_file(path)
-        with suppress(OSError):
-            self.system.rmdir(self._path(key))
+                self.system.rm_file(path)  # `rm` would read brackets and stars in the path as a pattern
+        elif not self.names(key):
+            with suppress(OSError):
+                self.system.rmdir(path)
 
     def for_zarr(self) -> ZarrStore:
         from zarr.storage import FsspecStore

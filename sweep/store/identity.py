@@ -1,31 +1,79 @@
-"""Tell whether a store holds the same job as the one at hand. A title is no part of a job's identity."""
+"""Tell whether a store holds the same job as the one at hand."""
 
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
+from sweep.errors import JobError
+from sweep.formula.evaluation import evaluate
+from sweep.formula.parser import parse
 from sweep.job import Job, fields
 from sweep.store.schema import job_from_json
 
+CAPTIONS = ("title", "labels")  # these change no number, and are no part of a job's identity
+
+_BUDGET_OF_0_1 = {"transient": 4096, "observe": 1024, "max_period": 1024, "max_steps": 65536}
+_NOT_RECORDED_BY_0_1 = ("survivors",)
+_TRIAL_POINTS = 256  # enough to visit every branch of a catalogue formula
+_RESPELLING_ERROR = 1e-8  # far above rounding, and far below any change of meaning
+
+
+def without_captions(sections: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: table for name, table in sections.items() if name not in CAPTIONS}
+
 
 def fingerprint(attributes: Mapping[str, Any]) -> str:
-    sections = {name: table for name, table in json.loads(attributes["job"]).items() if name != "title"}
-    return hashlib.sha256(json.dumps(sections).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(without_captions(json.loads(attributes["job"]))).encode()).hexdigest()
 
 
 def difference(attributes: Mapping[str, Any], job: Job) -> str | None:
     """The first thing in which `job` departs from the one in a store's attributes."""
-    stored = _essence(job_from_json(attributes["job"]), json.loads(attributes["formulas"]))
-    return next(_differences(stored, _essence(job, job.model.formulas), ""), None)
+    if attributes["sweep_version"] == "0.1.0":
+        job = _with_defaults_of_0_1(job)
+    # A catalogue name could mean something else in another release.
+    formulas = {
+        name: text
+        for name, text in json.loads(attributes["formulas"]).items()
+        if not _mean_the_same(text, job.model.formulas.get(name, ""))
+    }
+    stored = _essence(job_from_json(attributes["job"])) | {"formulas": formulas}
+    given = _essence(job) | {"formulas": {name: job.model.formulas.get(name) for name in formulas}}
+    return next(_differences(stored, given, ""), None)
 
 
-def _essence(job: Job, formulas: Mapping[str, str]) -> dict[str, Any]:
-    sections = job.resolved()
-    sections.pop("title", None)
+def _with_defaults_of_0_1(job: Job) -> Job:
+    """What the same job file meant to that release."""
+    changes: dict[str, Any] = {}
+    if "noise" not in job:
+        changes["orbit"] = _BUDGET_OF_0_1 | job.get("orbit", {})
+    if job.get("record", ["default"]) == ["default"]:
+        changes["record"] = [name for name in job.outputs if name not in _NOT_RECORDED_BY_0_1]
+    return job.replace(changes)
+
+
+def _mean_the_same(first: str, second: str) -> bool:
+    """Whether two formulas differ in spelling at most, as log(1 + x) and log1p(x) do."""
+    if first == second:
+        return True
+    try:
+        graphs = [parse(text, "formula") for text in (first, second)]
+    except JobError:
+        return False
+    draws = np.random.default_rng(0)
+    points = {
+        name: draws.uniform(0.1, 2, _TRIAL_POINTS) for name in sorted(graphs[0].names | graphs[1].names)
+    }
+    one, other = evaluate(graphs, points)
+    return np.allclose(one, other, rtol=_RESPELLING_ERROR, atol=_RESPELLING_ERROR, equal_nan=True)
+
+
+def _essence(job: Job) -> dict[str, Any]:
+    sections = without_captions(job.resolved())
     sections["model"] = {"rule": "none", "extinction": job.model.extinction} | sections["model"]
     return sections | {
-        "formulas": dict(formulas),  # a catalogue name could mean something else in another release
         "the order of the axes": ", ".join(job.axes),
         "the order of the variables": ", ".join(job.model.variables),
     }

@@ -7,7 +7,7 @@ from sweep.errors import JobError
 from sweep.job import Job
 from sweep.store import schema
 from sweep.store.chunks import array_metadata
-from sweep.store.files import PARTIAL, Files
+from sweep.store.files import Files, drafted
 from sweep.store.identity import fingerprint
 from sweep.store.tiling import Tiling
 
@@ -61,7 +61,7 @@ def read_root(files: Files) -> Metadata | None:
     """The root of a sweep's result, or None where there is nothing yet. Anything else is refused."""
     try:
         # List first: if another process is creating the store, whatever is seen here came after its root.
-        occupied = any(not name.endswith(PARTIAL) for name in files.names())
+        occupied = any(drafted(name) != METADATA for name in files.names())
         content = files.read(METADATA)
     except OSError as error:
         raise JobError(f"{files.name}: cannot be a store: {error.strerror or error}") from None

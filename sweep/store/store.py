@@ -12,9 +12,10 @@ import numpy as np
 from sweep.arrays import Array
 from sweep.errors import JobError, RunError
 from sweep.job import Job
-from sweep.store import chunks, schema
-from sweep.store.files import PARTIAL, Files, Location, files_at
-from sweep.store.identity import difference, fingerprint
+from sweep.store import algorithm, chunks, schema
+from sweep.store.algorithm import Algorithm
+from sweep.store.files import Files, Location, drafted, files_at
+from sweep.store.identity import CAPTIONS, difference, fingerprint, without_captions
 from sweep.store.metadata import (
     MARKS,
     METADATA,
@@ -29,7 +30,16 @@ from sweep.store.metadata import (
 )
 from sweep.store.tiling import Tile, Tiling
 
-_CLAIM = f"{MARKS}/claimed"
+_CLAIMED = "claimed"
+_CLAIM = f"{MARKS}/{_CLAIMED}"
+
+
+def _is_ours(name: str) -> bool:
+    """Whether a file in one of the store's folders is of our making. Nothing else is ever deleted."""
+    name = drafted(name) or name
+    return name in (METADATA, _CLAIMED) or any(
+        kind.fullmatch(name) for kind in (chunks.NAME, algorithm.RECORD)
+    )
 
 
 class Store:
@@ -47,6 +57,7 @@ class Store:
         self.tiling = Tiling(tuple(self.job.sizes.values()), tuple(layout["tile_shape"]))
         # In the order of writing. A tile reads as pending until its first output (`regime`) is there.
         self.arrays = [*reversed(self.job.outputs), MARKS]
+        self._is_signed = False
 
     @classmethod
     def at(cls, location: Location) -> Store:
@@ -81,8 +92,11 @@ class Store:
 
     def _clear(self) -> None:
         """Delete in the reverse order of writing, so that a kill midway leaves no tile looking done."""
-        for name in [PROGRESS, *reversed(self.arrays), *schema.coordinates(self.job)]:
-            self.files.remove(name)
+        self.files.remove(f"{PROGRESS}/{METADATA}")  # stops the writers
+        for folder in [*reversed(self.arrays), PROGRESS, *schema.coordinates(self.job)]:
+            for name in sorted(filter(_is_ours, self.files.names(folder)), reverse=True):
+                self.files.remove(f"{folder}/{name}")
+            self.files.remove(folder)
 
     def key(self, array: str, tile: Tile) -> str:
         return f"{array}/{chunks.name_of((*tile, 0) if array == MARKS else tile)}"
@@ -95,28 +109,52 @@ class Store:
         }
         return coordinates | {f"{name}/{METADATA}": serialised(node) for name, node in self.nodes.items()}
 
-    def furnish(self, title: str) -> None:
-        """Write what is missing of the frame, as its first writer may have been killed, and a new title."""
+    def furnish(self, job: Job) -> None:
+        """Write what is missing of the frame, as its first writer may have been killed, and new captions."""
         with self.writing():
             for key, content in self.frame().items():
                 if self.files.read(key) is None:
                     self.files.write(key, content)
-            if title != self.job.title:
-                attributes = self.root["attributes"]
-                text = schema.job_to_json(json.loads(attributes["job"]) | {"title": title})
-                attributes |= {"title": title, "job": text}
-                self.files.write(METADATA, serialised(self.root))
-                self.job = schema.job_from_json(text)
+            self._take_up_captions(job)
         if merged := {name for name in self.nodes if name.isascii()} - self.files.names() - {MARKS}:
             raise JobError(f"{self.files.name}: this file system ignores case, so rename {min(merged)}")
+
+    def _take_up_captions(self, job: Job) -> None:
+        captions, stored = (
+            {name: source[name] for name in CAPTIONS if source.get(name)} for source in (job, self.job)
+        )
+        if captions != stored:
+            attributes = self.root["attributes"]
+            text = schema.job_to_json(without_captions(json.loads(attributes["job"])) | captions)
+            attributes |= {"title": job.title, "job": text}
+            self.files.write(METADATA, serialised(self.root))
+            self.job = schema.job_from_json(text)
 
     def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
         """Keep a tile's results, and then mark it done."""
         with self.writing():
             self._check_is_still_ours()
+            if not self._is_signed:
+                self.sign(algorithm.current())
+                self._is_signed = True
             for name in self.arrays[:-1]:
                 self.files.write(self.key(name, tile), chunks.encode(values[name], self.tiling.tile_shape))
             self.files.write(self.key(MARKS, tile), chunks.encode(np.array([began, time.time()]), (2,)))
+
+    def sign(self, *makers: Algorithm) -> None:
+        """Record algorithms, before the first tile that they make."""
+        for maker in [*self.algorithms(), *makers]:  # earlier ones first, in case they are only implied
+            if self.files.read(key := f"{MARKS}/{maker.record}") is None:
+                self.files.write(key, b"")
+
+    def algorithms(self) -> set[Algorithm]:
+        """Those that have made tiles here."""
+        # Look for tiles first: if another process is writing, whatever is seen here came after its record.
+        has_tiles = any(map(chunks.NAME.fullmatch, self.files.names(MARKS)))
+        found = algorithm.recorded(self.files.names(MARKS))
+        if has_tiles and not found:
+            return {Algorithm(self.root["attributes"]["sweep_version"], algorithm.UNRECORDED)}
+        return found
 
     def _check_is_still_ours(self) -> None:
         layout = parsed(self.files.read(f"{PROGRESS}/{METADATA}")).get("attributes", {})
@@ -161,7 +199,7 @@ class Store:
         """Delete the drafts that killed writers left."""
         for folder in ["", *self.nodes]:
             for name in self.files.names(folder):
-                if name.endswith(PARTIAL):
+                if drafted(name) and (_is_ours(name) if folder else drafted(name) == METADATA):
                     with suppress(OSError):  # they do no harm, and the store may be read-only
                         self.files.remove(f"{folder}/{name}".lstrip("/"))
 

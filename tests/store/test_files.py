@@ -22,6 +22,9 @@ def test_files_are_written_listed_and_removed(files):
     files.write("ab", b"4")
     assert (files.read("a/b"), files.names(), files.names("a")) == (b"123", {"a", "ab"}, {"b"})
     files.remove("a")
+    assert files.read("a/b") == b"123"
+    files.remove("a/b")
+    files.remove("a")
     files.remove("never there")
     assert files.names() == {"ab"}
 

@@ -46,3 +46,10 @@ def test_a_catalogue_name_that_changed_its_meaning_counts():
     stored = attributes(PLANE)
     stored["formulas"] = stored["formulas"].replace("exp", "log")
     assert difference(stored, PLANE).startswith("formulas.f is")
+
+
+def test_a_catalogue_formula_that_is_only_respelt_does_not():
+    stored = attributes(PLANE)
+    stored["formulas"] = stored["formulas"].replace("r/K*(K - x)", "r*(1 - x/K)")
+    assert stored != attributes(PLANE)
+    assert difference(stored, PLANE) is None

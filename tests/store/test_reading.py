@@ -70,7 +70,7 @@ def test_format_1_opens_for_ever():
     assert not find_faults(Store.at(FORMAT_1))
 
 
-@pytest.mark.filterwarnings("ignore:.*was begun by")
+@pytest.mark.filterwarnings("ignore:.*is mixed")
 def test_format_1_resumes(tmp_path):
     copy = shutil.copytree(FORMAT_1, tmp_path / "copy.zarr")
     result = sweep.run(job_of(sweep.open(copy)), copy)

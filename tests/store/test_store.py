@@ -196,11 +196,30 @@ def test_drafts_of_killed_writers_are_cleared_at_the_end(path):
     assert not list(path.rglob("*.partial"))
 
 
-def test_adding_to_another_releases_store_warns(path, monkeypatch):
+def test_only_what_we_wrote_is_ever_deleted(path):
+    path.mkdir()
+    (path / "thesis.partial").write_text("mine")
+    for overwrite in (False, True):
+        with pytest.raises(JobError, match="left alone"):
+            sweep.run(PLANE, path, overwrite=overwrite)
+    (path / "thesis.partial").unlink()
+
     fill(path, part=(0, 2))
-    monkeypatch.setattr("sweep.engine.running.__version__", "99")
-    with pytest.warns(UserWarning, match="was begun by"):
-        fill(path)
+    names = [
+        "thesis.partial",
+        "thesis.1.partial",
+        "c.1.partial",
+        "lyapunov/notes.partial",
+        "progress/log",
+        "T/a/c.0",
+    ]
+    (path / "T/a").mkdir()
+    for name in names:
+        (path / name).write_text("mine")
+    fill(path)
+    sweep.run(plane(5, 7, record=["period"]), path, overwrite=True)
+    assert [(path / name).read_text() for name in names] == ["mine"] * len(names)
+    assert not list(path.glob("lyapunov/c*"))
 
 
 def test_names_that_the_file_system_confuses_are_refused(path, monkeypatch):
