@@ -52,13 +52,13 @@ def estimate(job: Job, backend: str) -> Estimate:
     threads.prepare(job)
     patch_orbits = min(FEWEST_ORBITS // 2, tiling.orbits(whole, (0,) * len(tiling.shape)))
     scales = _Scales(job, Tiling.of(job, patch_orbits))
-    filling = sum(max(1, measure.capacity(job, device) // patch_orbits) for device in threads.lanes)
+    filling = sum(max(1, measure.capacity(job, device) // patch_orbits) for device in threads.drivers)
     count = min(max(PATCHES, 4 * filling), len(scales.tiling))
     drawn = np.random.default_rng(0).choice(len(scales.tiling), count, replace=False)
     patches = [tuple(map(int, np.unravel_index(number, scales.tiling.grid))) for number in drawn]
 
     def stop_in_time(orbits: int) -> None:
-        if time.perf_counter() - began > SECONDS and len(scales.bytes) >= 4 * len(threads.lanes):
+        if time.perf_counter() - began > SECONDS and len(scales.bytes) >= 4 * len(threads.drivers):
             enough.set()
 
     began = time.perf_counter()

@@ -26,8 +26,8 @@ class Threads:
     def __init__(self, backend: str, cancel: Event | None = None) -> None:
         self.devices = devices = backends.devices(backend)
         # Every device's first lane comes before any second one, for when there are few tiles.
-        most = max(device.lanes for device in devices)
-        self.lanes = [device for lane in range(most) for device in devices if lane < device.lanes]
+        most = max(device.host_threads for device in devices)
+        self.drivers = [device for lane in range(most) for device in devices if lane < device.host_threads]
         self._cancel = cancel or Event()
 
     @property
@@ -47,7 +47,7 @@ class Threads:
                 with lock:
                     if not queue:
                         return
-                    size = batch_size(sink, capacity, len(queue), len(self.lanes))
+                    size = batch_size(sink, capacity, len(queue), len(self.drivers))
                     batch = [queue.popleft() for _ in range(size)]
                 yield batch
 
@@ -59,9 +59,9 @@ class Threads:
                 with lock:
                     advance(sink.tiling.orbits(sink.job, *batch))
 
-        lanes = self.lanes[: len(tiles)]
+        lanes = self.drivers[: len(tiles)]
         graph = {f"sweep-lane-{number}": (partial(drain, device),) for number, device in enumerate(lanes)}
-        with ThreadPoolExecutor(len(self.lanes), "sweep") as pool:
+        with ThreadPoolExecutor(len(self.drivers), "sweep") as pool:
             try:
                 dask.threaded.get(graph, list(graph), pool=pool, chunksize=1)
             except BaseException:

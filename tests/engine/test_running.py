@@ -78,7 +78,7 @@ def test_another_thread_can_cancel(monkeypatch):
     calls = spy_on_batches(monkeypatch, cancel.set)
     with pytest.raises(Cancelled):
         in_memory(LARGE, threads)
-    assert len(calls) <= len(threads.lanes)
+    assert len(calls) <= len(threads.drivers)
 
 
 def test_an_interrupt_leaves_no_thread_behind_and_says_how_to_resume(tmp_path, monkeypatch):
