@@ -66,6 +66,6 @@ def estimate(job: Job, backend: str) -> Estimate:
         threads.compute(scales, patches, stop_in_time)
     seconds, sampled = time.perf_counter() - began, scales.tiling.orbits(job, *scales.bytes)
     arrays, scale = len(job.outputs) + 1, job.orbits / sampled
-    files = (len(tiling) + 1) * arrays + 2 * len(schema.coordinates(job)) + 2
+    files = (len(tiling) + 1) * arrays + 2 * len(schema.coordinates(job)) + 3
     size = math.fsum(scales.bytes.values()) * scale
     return Estimate(len(tiling), files, size, seconds * whole.orbits / sampled, threads.description, sampled)
