@@ -6,6 +6,10 @@ namespace sweep {
 
 #define EACH_VARIABLE(i) for (int i = 0; i < VARIABLES; ++i)
 
+INLINE constexpr bool is_stock(int i) { return STOCKS >> i & 1; }
+INLINE constexpr bool is_stock_history(int i) { return STOCK_HISTORIES >> i & 1; }
+INLINE constexpr bool is_clock(int i) { return CLOCKS >> i & 1; }
+
 template <class T>
 struct PerVariable {
     T entries[VARIABLES];
@@ -47,7 +51,7 @@ INLINE PerVariable<T> times(PerVariable<T> x, real factor) {
     return x;
 }
 
-// The sum of the entries' sizes, which for populations is the total stock. NaN if any entry is.
+// The sum of the entries' sizes. NaN if any entry is.
 INLINE real size(real x) { return abs(x); }
 
 template <class T>
@@ -56,6 +60,19 @@ INLINE real size(const PerVariable<T>& x) {
     for (int i = 1; i < VARIABLES; ++i) total = total + size(x[i]);
     return total;
 }
+
+// The size of the variables in a set, which has a bit for each.
+template <unsigned SET>
+INLINE real size_of(const State& x) {
+    real total = 0.0;
+    EACH_VARIABLE(i) {
+        if (SET >> i & 1) total = SET & ((1u << i) - 1) ? total + abs(x[i]) : abs(x[i]);
+    }
+    return total;
+}
+
+// The whole population, without histories, angles and clocks.
+INLINE real stock(const State& x) { return size_of<STOCKS>(x); }
 
 // The difference of two angles, the short way round.
 INLINE real shortest_arc(real difference, real full_turn) {

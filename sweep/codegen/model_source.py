@@ -8,6 +8,7 @@ from sweep.formula import expression as ex
 from sweep.formula.expression import Expr
 from sweep.model import Model
 from sweep.model.branches import branch_code
+from sweep.model.faces import stock_histories, stocks
 from sweep.regime import Outcome
 
 
@@ -18,7 +19,7 @@ def outcome_header() -> str:
 
 def model_header(model: Model) -> str:
     fields = _step_fields(model)
-    moduli = [model.modulus(update) for update in model.updates]
+    moduli = model.moduli
     constants = invariants([*fields.values(), *filter(None, moduli)], model.variables)
     members = {value: f"c{place}" for place, value in enumerate(constants)}
 
@@ -41,6 +42,11 @@ constexpr bool EXTINCTION = {str(model.extinction).lower()};
 constexpr bool HARVESTED = {str(model.harvest is not None).lower()};
 constexpr bool FLOORED = {str(model.growth is not None).lower()};
 constexpr bool SMOOTH = {str(not model.borders).lower()};
+constexpr int SEASON = {model.season};  // 0 if the forcing never repeats
+// Sets of variables, with a bit for each.
+constexpr unsigned STOCKS = {_bits(model, stocks(model))};
+constexpr unsigned STOCK_HISTORIES = {_bits(model, stock_histories(model))};
+constexpr unsigned CLOCKS = {_bits(model, model.clocks)};
 }}  // namespace sweep
 
 #include "state.h"
@@ -93,6 +99,10 @@ def _piece(model: Model) -> Expr:
         weight = ex.constant(math.sqrt(place + math.pi))
         total += border * weight if border.op == "floor" else ex.where(border, weight, ex.ZERO)
     return total
+
+
+def _bits(model: Model, variables: Iterable[str]) -> int:
+    return sum(1 << model.variables.index(name) for name in variables)
 
 
 def _names(names: Iterable[str]) -> str:

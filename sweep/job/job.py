@@ -14,13 +14,14 @@ from sweep.errors import JobError
 from sweep.job import fields, noise
 from sweep.job.budget import read_budget
 from sweep.job.files import read_toml, toml_text
+from sweep.job.labels import read_labels
 from sweep.job.model_table import read_model
-from sweep.job.outputs import orbit_outputs, read_record
+from sweep.job.outputs import DEFAULT, orbit_outputs, read_record
 from sweep.job.parameters import check_domain, check_names, read_parameters
 from sweep.job.starts import check_starts, read_starts
 
 MAX_ORBITS = 10**12
-SECTIONS = ("title", "model", "parameters", "initial", "orbit", "noise", "record")
+SECTIONS = ("title", "model", "parameters", "initial", "orbit", "noise", "record", "labels")
 
 
 class Job(Mapping[str, Any]):
@@ -66,11 +67,14 @@ class Job(Mapping[str, Any]):
             self.budget = read_budget(spec.get("orbit", {}), model)
             available = orbit_outputs(model, self.budget)
             self.sizes["start"] = len(self.starts)
-        self.outputs = read_record(spec.get("record", list(available)), available)
+        self.outputs = read_record(spec.get("record", [DEFAULT]), available)
         self.orbits = math.prod(self.sizes.values()) * (self.noise.replicates if self.noise else 1)
-        self._check_grid(
-            taken={"start", "progress", *available, *(f"{name}_start" for name in model.variables)}
-        )
+        recordable = [name for name, output in available.items() if output.is_default]
+        own_dimensions = [name for output in self.outputs.values() for name in output.dimensions]
+        starts = [f"{name}_start" for name in model.variables]
+        self._check_grid(taken={"start", "progress", *recordable, *self.outputs, *own_dimensions, *starts})
+        named = [*self._parameters, *model.reported, *available, "yield"]
+        self.labels = {**model.labels, **read_labels(spec.get("labels", {}), named)}
 
     def _check_grid(self, taken: set[str]) -> None:
         for name in self.axes:
@@ -110,7 +114,7 @@ class Job(Mapping[str, Any]):
 
     def resolved(self) -> dict[str, Any]:
         """The job with every default written out."""
-        defaults = {"parameters": self._parameters, "initial": self._initial, "orbit": asdict(self.budget)}
+        defaults = {"parameters": self._parameters, "initial": self._initial, "orbit": self.budget.table()}
         if self.noise:
             defaults |= {"orbit": {"extinct_below": self.budget.extinct_below}, "noise": asdict(self.noise)}
         return dict(fields.plain(self._spec | defaults | {"record": list(self.outputs)}))

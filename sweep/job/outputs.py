@@ -1,49 +1,98 @@
 """The variables that a job can record, and the `record` key that chooses among them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
 
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.job.budget import Budget
 from sweep.model import Model
 
+DEFAULT = "default"  # in `record`: what a job records without that key
+
 
 @dataclass(frozen=True)
 class Output:
+    """A variable of a result."""
+
     dtype: str
     long_name: str
+    dimensions: Mapping[str, int] = field(default_factory=dict)  # its own, after the grid's
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    is_default: bool = True
 
 
-YIELD_OUTPUTS = {
-    "mean_yield": Output("float32", "mean yield"),
-    "yield_cv": Output("float32", "coefficient of variation of the yield"),
-    "harvest_frequency": Output("float32", "harvest frequency"),
-}
+@dataclass(frozen=True)
+class Quantity:
+    """The one declaration of something that is measured on each orbit.
+
+    Kernels know it as `output::NAME`, without the "{}_" that stands for each state variable.
+    """
+
+    name: str
+    dtype: str
+    long_name: str
+    program: str = "regimes"  # the file of kernels/ that fills it
+    applies: Callable[[Model], bool] = lambda model: True
+    is_default: bool = True
+    dimension: str | None = None  # of its own, with an entry for each variable that is no clock
+    attributes: Callable[[Model], Mapping[str, Any]] = lambda model: {}
+
+    @property
+    def is_per_variable(self) -> bool:
+        return "{}" in self.name
+
+    def output(self, model: Model, variable: str = "") -> Output:
+        own = {self.dimension: len(model.variables) - len(model.clocks)} if self.dimension else {}
+        return Output(
+            self.dtype, self.long_name.format(variable), own, self.attributes(model), self.is_default
+        )
+
+
+def _is_harvested(model: Model) -> bool:
+    return model.harvest is not None
+
+
+_YIELDS = (
+    Quantity("mean_yield", "float32", "mean yield", applies=_is_harvested),
+    Quantity("yield_cv", "float32", "coefficient of variation of the yield", applies=_is_harvested),
+    Quantity("harvest_frequency", "float32", "harvest frequency", applies=_is_harvested),
+)
+QUANTITIES = (
+    Quantity("regime", "uint8", "regime"),
+    Quantity("period", "int32", "period"),
+    Quantity("lyapunov", "float32", "Lyapunov exponent"),
+    Quantity("{}_mean", "float32", "mean of {}"),
+    Quantity("{}_min", "float64", "minimum of {}"),
+    Quantity("{}_max", "float32", "maximum of {}"),
+    Quantity("{}_final", "float64", "final value of {}"),
+    *_YIELDS,
+    Quantity("extinction_time", "float32", "steps to extinction", applies=lambda model: model.extinction),
+    Quantity("bands", "int16", "number of bands", program="bands"),
+    Quantity("outcome", "uint8", "what the orbit was seen to do"),
+    Quantity("observed", "int32", "steps measured"),
+)
+YIELD_OUTPUTS = {quantity.name: Output(quantity.dtype, quantity.long_name) for quantity in _YIELDS}
+
+
+def quantities_by_output(model: Model) -> dict[str, tuple[Quantity, str]]:
+    """Each output's quantity, and the variable that it is of, if any. A variable's outputs stay together."""
+    found = {}
+    for is_per_variable, group in groupby(QUANTITIES, lambda quantity: quantity.is_per_variable):
+        quantities = [quantity for quantity in group if quantity.applies(model)]
+        for variable in model.reported if is_per_variable else [""]:
+            found |= {quantity.name.format(variable): (quantity, variable) for quantity in quantities}
+    return found
 
 
 def orbit_outputs(model: Model, budget: Budget) -> dict[str, Output]:
     """What a deterministic job can record."""
-    outputs = {
-        "regime": Output("uint8", "regime"),
-        "period": Output("int32", "period"),
-        "lyapunov": Output("float32", "Lyapunov exponent"),
-    }
-    for name in model.variables:
-        outputs |= {
-            f"{name}_mean": Output("float32", f"mean of {name}"),
-            f"{name}_min": Output("float64", f"minimum of {name}"),
-            f"{name}_max": Output("float32", f"maximum of {name}"),
-            f"{name}_final": Output("float64", f"final value of {name}"),
-        }
-    if model.harvest:
-        outputs |= YIELD_OUTPUTS
-    if model.extinction:
-        outputs["extinction_time"] = Output("float32", "steps to extinction")
-    if budget.bands:
-        outputs["bands"] = Output("int16", "number of bands")
-    return outputs | {
-        "outcome": Output("uint8", "what the orbit was seen to do"),
-        "observed": Output("int32", "steps measured"),
+    return {
+        name: quantity.output(model, variable)
+        for name, (quantity, variable) in quantities_by_output(model).items()
+        if name != "bands" or budget.bands
     }
 
 
@@ -51,5 +100,12 @@ def read_record(value: object, available: dict[str, Output]) -> dict[str, Output
     """The chosen outputs. The first is always among them: it tells results from pending cells."""
     if not isinstance(value, list) or not value:
         raise JobError(f"record: expected a list of variable names, got {fields.shown(value)}")
-    chosen = {next(iter(available)), *(fields.choice(name, "record", available) for name in value)}
-    return {name: output for name, output in available.items() if name in chosen}
+    chosen = {
+        next(iter(available)),
+        *(fields.choice(name, "record", [*available, DEFAULT]) for name in value),
+    }
+    return {
+        name: output
+        for name, output in available.items()
+        if name in chosen or (DEFAULT in chosen and output.is_default)
+    }

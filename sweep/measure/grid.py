@@ -32,3 +32,13 @@ def starts_of(
     """States of shape (variable, *cells.shape, start)."""
     states = job.starts.values(starts, cells, job.fixed | axes, operations)
     return np.maximum(states, 0.0, out=states) if job.model.growth else states
+
+
+def chosen_starts(
+    job: Job, starts: Array, cells: Array, axes: dict[str, Floats], operations: Operations
+) -> Floats:
+    """States of shape (variable, orbit), where each orbit has its own start, cell and values of the axes."""
+    places = np.unravel_index(starts[:, None], job.starts.shape)
+    values = job.starts.at(places, cells, job.fixed | axes, operations)
+    states = np.array([np.broadcast_to(value, (len(cells), 1))[:, 0] for value in values])
+    return np.maximum(states, 0.0, out=states) if job.model.growth else states
