@@ -11,9 +11,10 @@ from tests.stand_in.cupy import make_cupy
 matplotlib.use("agg")  # no windows on a desktop
 
 # Never the user's own cache, but one that lasts: compiling would otherwise be most of the suite's time.
-os.environ["SWEEP_CACHE"] = os.environ.get("SWEEP_TEST_CACHE") or str(
-    Path(__file__).parents[1] / ".kernel_cache"
-)
+# It lies in the virtual environment, so that checkouts which share one compile each kernel once.
+_HOME = Path(sys.prefix) if sys.prefix != sys.base_prefix else Path(__file__).parents[1]
+os.environ["SWEEP_CACHE"] = os.environ.get("SWEEP_TEST_CACHE") or str(_HOME / ".kernel_cache")
+os.environ["CUPY_CACHE_DIR"] = str(Path(os.environ["SWEEP_CACHE"], "cupy"))
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "sweep"
 LAYERS = [
-    *("version", "errors", "arrays", "markup", "regime", "formula", "model", "job", "codegen", "backends"),
+    *("version", "errors", "arrays", "markup", "formula", "regime", "model", "job", "codegen", "backends"),
     *(
         "measure",
         "store",
