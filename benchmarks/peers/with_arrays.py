@@ -1,4 +1,4 @@
-"""Whole-array code for all 4096 + 1024 steps: compiled by JAX on the CPU, or run by CuPy on a GPU."""
+"""Whole-array code for the whole budget: compiled by JAX on the CPU, or run by CuPy on a GPU."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +8,7 @@ import numpy as np
 from dask.system import cpu_count
 
 from benchmarks.peers.answers import FIELDS, TOLERANCE
-from benchmarks.planes import OBSERVE, TRANSIENT, Plane
+from benchmarks.planes import OBSERVE, Plane
 
 JAX_CELLS = 2048  # at a time, so that the loops run from the cache
 
@@ -23,15 +23,15 @@ def _measure(xp: Any, repeat: Callable[..., Any], plane: Plane, u: Any, v: Any) 
         return x, y, xp.where((x == 0) & xp.isnan(death), time + 1, death)
 
     start = [zero + value for value in plane.start] if planar else [zero + plane.start[0], 0.0]
-    anchor_x, anchor_y, death = repeat(0, TRANSIENT, settle, (*start, zero + np.nan))
+    anchor_x, anchor_y, death = repeat(0, plane.transient, settle, (*start, zero + np.nan))
     tolerance = TOLERANCE * (abs(anchor_x) + abs(anchor_y))
 
     def observe(lag: Any, state: Any) -> Any:
         x, y, dx, dy, period, growth, total, low, high, yields, squares, catches = state
-        x, y, caught, xx, xy, yx = step(x, y, u, v)
+        x, y, caught, xx, xy, yx, yy = step(x, y, u, v)
         stretch = abs(xx)
         if planar:
-            dx, dy = xx * dx + xy * dy, yx * dx
+            dx, dy = xx * dx + xy * dy, yx * dx + yy * dy
             stretch = abs(dx) + abs(dy)
             dx, dy = dx / stretch, dy / stretch
         period = xp.where(

@@ -1,4 +1,4 @@
-"""A `prange` loop over the cells: for all 4096 + 1024 steps, or until an orbit closes or ends."""
+"""A `prange` loop over the cells: for the whole budget, or until an orbit closes or ends."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from benchmarks.peers.answers import FIELDS, TOLERANCE
-from benchmarks.planes import MAX_PERIOD, OBSERVE, TRANSIENT, Plane, Step
+from benchmarks.planes import MAX_PERIOD, OBSERVE, Plane, Step
 
 
 @numba.njit(inline="always")
@@ -21,7 +21,7 @@ def compiled_step(plane: Plane) -> Step:
 
 def peer(plane: Plane, *, early_exit: bool) -> Callable[[], dict[str, np.ndarray]]:
     step, planar = compiled_step(plane), len(plane.start) == 2
-    x0, y0 = (*plane.start, 0.0)[:2]
+    (x0, y0), transient = (*plane.start, 0.0)[:2], plane.transient
 
     @numba.njit(inline="always")
     def returned(x: float, y: float, anchor_x: float, anchor_y: float) -> bool:
@@ -32,7 +32,7 @@ def peer(plane: Plane, *, early_exit: bool) -> Callable[[], dict[str, np.ndarray
         """The state after the transient, the period if it is known by then, and the time of death."""
         x, y, death = x0, y0, np.nan
         anchor_x, anchor_y, lag, window = x, y, 0, 16
-        for time in range(1, TRANSIENT + 1):
+        for time in range(1, transient + 1):
             x, y = step(x, y, u, v)[:2]
             if not planar and x == 0.0 and math.isnan(death):
                 death = time
@@ -51,8 +51,8 @@ def peer(plane: Plane, *, early_exit: bool) -> Callable[[], dict[str, np.ndarray
         """Of a planar cycle: one period is too short for a tangent vector to settle."""
         a, b, c, d = 1.0, 0.0, 0.0, 1.0
         for _ in range(period):
-            x, y, _, xx, xy, yx = step(x, y, u, v)
-            a, b, c, d = xx * a + xy * c, xx * b + xy * d, yx * a, yx * b
+            x, y, _, xx, xy, yx, yy = step(x, y, u, v)
+            a, b, c, d = xx * a + xy * c, xx * b + xy * d, yx * a + yy * c, yx * b + yy * d
         half_trace, determinant = (a + d) / 2, a * d - b * c
         spread = half_trace**2 - determinant
         return math.log(abs(half_trace) + math.sqrt(spread)) if spread > 0 else math.log(determinant) / 2
@@ -64,9 +64,9 @@ def peer(plane: Plane, *, early_exit: bool) -> Callable[[], dict[str, np.ndarray
         total = yields = squares = catches = growth = 0.0
         low, high, dx, dy = np.inf, -np.inf, 0.6, 0.4
         for lag in range(1, steps + 1):
-            x, y, caught, xx, xy, yx = step(x, y, u, v)
+            x, y, caught, xx, xy, yx, yy = step(x, y, u, v)
             if planar:
-                dx, dy = xx * dx + xy * dy, yx * dx
+                dx, dy = xx * dx + xy * dy, yx * dx + yy * dy
                 stretch = abs(dx) + abs(dy)
                 dx, dy = dx / stretch, dy / stretch
             else:
