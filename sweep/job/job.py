@@ -22,6 +22,7 @@ from sweep.job.starts import check_starts, read_starts
 
 MAX_ORBITS = 10**12
 SECTIONS = ("title", "model", "parameters", "initial", "orbit", "noise", "record", "labels")
+_RANGE_KEYS = {"start", "stop", "num", "step", "log"}
 
 
 class Job(Mapping[str, Any]):
@@ -90,7 +91,8 @@ class Job(Mapping[str, Any]):
     def replace(self, changes: Mapping[str, Any] | None = None, /, **parameters: Any) -> Job:
         """A changed copy: `job.replace(r=2.5)`, `job.replace({"H.num": 4096, "orbit.bands": True})`.
 
-        A key is a parameter's name or a dotted path, as for `sweep run --set`.
+        A key is a parameter's name or a dotted path, as for `sweep run --set`. Where a parameter has the name
+        of a table, such as `noise`, the key means the parameter unless only the table can take the change.
         """
         spec = fields.plain(self._spec)
         for path, value in [
@@ -98,14 +100,15 @@ class Job(Mapping[str, Any]):
             *((f"parameters.{n}", v) for n, v in parameters.items()),
         ]:
             names = path.split(".")
-            if names[0] not in SECTIONS:
+            value = fields.plain(value)
+            if names[0] not in SECTIONS or (names[0] in self._parameters and _suits_parameter(names, value)):
                 names.insert(0, "parameters")
             table = spec
             for name in names[:-1]:
                 table = table.setdefault(name, {})
                 if not isinstance(table, dict):
                     raise JobError(f"{path}: {name} is not a range or a table, so it has no {names[-1]!r}")
-            table[names[-1]] = fields.plain(value)
+            table[names[-1]] = value
         return Job(spec)
 
     def to_toml(self) -> str:
@@ -149,6 +152,18 @@ class Job(Mapping[str, Any]):
         )
         heading = f"Job {self.title or self.model.name}: {self.orbits:,} orbits"
         return heading, [*rows, ("in each cell", ":", each)]
+
+
+def _suits_parameter(path: list[str], value: object) -> bool:
+    """For a path that begins with a name which a parameter shares with a section."""
+    section, *keys = path
+    if keys:
+        return section != "parameters" and len(keys) == 1 and keys[0] in _RANGE_KEYS
+    if isinstance(value, dict):
+        return bool(value) and value.keys() <= _RANGE_KEYS
+    if section == "record" and isinstance(value, list):
+        return not all(isinstance(item, str) for item in value)
+    return not (section == "title" and isinstance(value, str))
 
 
 JobLike: TypeAlias = Job | Mapping[str, Any] | str | os.PathLike[str]

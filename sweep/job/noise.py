@@ -7,7 +7,7 @@ from typing import Any
 from sweep.errors import JobError
 from sweep.formula.tokens import clean
 from sweep.job import fields
-from sweep.job.budget import MAX_STEPS, Budget, read_budget
+from sweep.job.budget import KEYS, MAX_STEPS, Budget, read_budget
 from sweep.job.outputs import YIELD_OUTPUTS, Output
 from sweep.job.starts import Listed, Starts
 from sweep.model import Model
@@ -94,7 +94,7 @@ def check_replicates_suffice(starts: Starts, noise: Noise) -> None:
 
 
 def noisy_budget(value: object, model: Model, noise: Noise) -> Budget:
-    for name in fields.table(value, "orbit", asdict(Budget())).keys() - {"extinct_below"}:
+    for name in fields.table(value, "orbit", KEYS).keys() - {"extinct_below"}:
         raise JobError(f"orbit.{name}: does not apply with [noise], whose steps and discard set the length")
     return Budget(
         transient=noise.discard,

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from sweep import Job, JobError
+from sweep.job.job import SECTIONS
 from tests.orbits import TCC, span
 
 JOB = Job(model=TCC, parameters={"r": 3, "T": span(0, 2, 5), "H": np.array([0.1, 0.5, 0.3])})
@@ -24,6 +25,27 @@ def test_log_axis():
 def test_replace_leaves_the_original():
     assert JOB.replace({"T.num": 9, "orbit.bands": True}, r=2).sizes["T"] == 9
     assert (JOB.sizes["T"], JOB.fixed["r"], JOB.budget.bands) == (5, 3, False)
+
+
+@pytest.mark.parametrize("name", SECTIONS)
+def test_replace_finds_a_parameter_that_is_named_like_a_table(name):
+    job = Job(model={"map": f"{name}*x"}, parameters={name: span(0, 1, 3)}, initial={"x": 1})
+    assert job.replace({name: 0.5}).fixed == job.replace(**{name: 0.5}).fixed == {name: 0.5}
+    assert job.replace({name: [1, 2]}).sizes[name] == job.replace({name: span(0, 1, 2)}).sizes[name] == 2
+    assert job.replace({f"parameters.{name}.num": 7}).sizes[name] == 7
+    if name != "parameters":
+        assert job.replace({f"{name}.num": 7}).sizes[name] == 7
+
+
+def test_replace_still_finds_the_table_that_a_parameter_is_named_like():
+    job = Job(
+        model={"growth": "noise*title*record*x"},
+        parameters={"noise": 1, "title": 1, "record": 1},
+        initial={"x": 1},
+    )
+    changed = job.replace({"noise": {}, "noise.steps": 8, "title": "Text", "record": ["x_mean"]})
+    assert (changed.noise.steps, changed.title, changed.fixed["noise"]) == (8, "Text", 1)
+    assert list(changed.outputs) == ["extinction_risk", "x_mean"]
 
 
 def test_round_trips():
