@@ -103,6 +103,7 @@ def into_store(
         warnings.warn(f"{store.files.name} is {mixed}", stacklevel=3)
     if tiles:
         store.release_claim()
+        store.take_up_flags()
         _compute(store, tiles, workers, store.tiling.orbits(job, *store.tiling.tiles(*part)), progress)
     seconds, left = time.perf_counter() - began, store.pending()
     if not left:

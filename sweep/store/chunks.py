@@ -23,6 +23,10 @@ def name_of(position: Iterable[int]) -> str:
     return ".".join(["c", *map(str, position)])
 
 
+def position_of(name: str) -> tuple[int, ...]:
+    return tuple(map(int, name.split(".")[1:]))
+
+
 def array_metadata(
     sizes: dict[str, int], chunk_shape: Iterable[int], dtype: str, attributes: dict[str, Any]
 ) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Write a result as NetCDF or CSV, a piece at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -35,8 +35,8 @@ def _write_netcdf(result: xr.Dataset, path: Path) -> None:
     result = result.copy()
     encoding = {}
     for name, variable in result.data_vars.items():
-        if "flag_values" in variable.attrs:  # CF wants them in the variable's own type
-            variable.attrs["flag_values"] = np.array(variable.attrs["flag_values"], variable.dtype)
+        for key in variable.attrs.keys() & {"flag_values", "flag_masks"}:  # CF wants the variable's own type
+            variable.attrs[key] = np.array(variable.attrs[key], variable.dtype)
         if variable.chunks:
             encoding[name] = {
                 "zlib": True,
@@ -51,17 +51,29 @@ def _write_netcdf(result: xr.Dataset, path: Path) -> None:
 def _write_csv(result: xr.Dataset, path: Path) -> None:
     """One row for each orbit, the last dimension changing fastest, with flags as their names."""
     sizes = {str(name): size for name, size in next(iter(result.data_vars.values())).sizes.items()}
+    result = _with_a_column_each(result, sizes)
     labels = [name for name in result.coords if name not in sizes]
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, slab in enumerate(_slabs(sizes)):
             piece = result.isel(slab).compute()
             table = piece.to_dataframe(list(sizes)) if sizes else piece.expand_dims("row").to_dataframe()
             for name, variable in result.data_vars.items():
-                if meanings := variable.attrs.get("flag_meanings"):
-                    table[name] = pd.Categorical.from_codes(table[name], meanings.split())
+                if "flag_values" in variable.attrs:
+                    table[name] = pd.Categorical.from_codes(table[name], variable.flag_meanings.split())
             table[[*labels, *result.data_vars]].to_csv(
                 file, header=number == 0, index=bool(sizes), na_rep="NaN", lineterminator="\n"
             )
+
+
+def _with_a_column_each(result: xr.Dataset, grid: Collection[str]) -> xr.Dataset:
+    """A variable with a dimension of its own becomes NAME_0, NAME_1 and so on."""
+    columns = {}
+    for name, variable in result.data_vars.items():
+        own = {dimension: size for dimension, size in variable.sizes.items() if dimension not in grid}
+        for places in np.ndindex(*own.values()):
+            column = variable.isel(dict(zip(own, places, strict=True)), drop=True)
+            columns["_".join(map(str, [name, *places]))] = column
+    return xr.Dataset(columns)
 
 
 def _slabs(sizes: dict[str, int]) -> Iterator[dict[str, slice]]:

@@ -11,7 +11,7 @@ from sweep.errors import JobError
 from sweep.formula.evaluation import evaluate
 from sweep.formula.parser import parse
 from sweep.job import Job, fields
-from sweep.store.schema import job_from_json
+from sweep.store.schema import job_from_json, job_to_json
 
 CAPTIONS = ("title", "labels")  # these change no number, and are no part of a job's identity
 
@@ -29,10 +29,17 @@ def fingerprint(attributes: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(without_captions(json.loads(attributes["job"]))).encode()).hexdigest()
 
 
-def difference(attributes: Mapping[str, Any], job: Job) -> str | None:
+def wording(job: Job) -> str:
+    """A hash of the job as the user stated it, which stays the same when a release changes a default."""
+    return hashlib.sha256(job_to_json(without_captions(job)).encode()).hexdigest()
+
+
+def difference(attributes: Mapping[str, Any], job: Job, stored_wording: str | None = None) -> str | None:
     """The first thing in which `job` departs from the one in a store's attributes."""
-    if attributes["sweep_version"] == "0.1.0":
-        job = _with_defaults_of_0_1(job)
+    if wording(job) == stored_wording:
+        job = job_from_json(attributes["job"])
+    elif attributes["sweep_version"] == "0.1.0":
+        job = with_defaults_of_0_1(job)
     # A catalogue name could mean something else in another release.
     formulas = {
         name: text
@@ -44,7 +51,7 @@ def difference(attributes: Mapping[str, Any], job: Job) -> str | None:
     return next(_differences(stored, given, ""), None)
 
 
-def _with_defaults_of_0_1(job: Job) -> Job:
+def with_defaults_of_0_1(job: Job) -> Job:
     """What the same job file meant to that release."""
     changes: dict[str, Any] = {}
     if "noise" not in job:

@@ -20,7 +20,10 @@ class Memory:
         needed = math.prod(self.tiling.shape) * bytes_per_cell(job)
         if needed > 0.8 * _installed_memory():
             raise JobError(f"out: the result needs {needed / 1e9:,.0f} GB of memory; give a path for a store")
-        self._arrays = {name: np.empty(self.tiling.shape, kind.dtype) for name, kind in job.outputs.items()}
+        self._arrays = {
+            name: np.empty((*self.tiling.shape, *output.dimensions.values()), output.dtype)
+            for name, output in job.outputs.items()
+        }
 
     def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
         for name, array in self._arrays.items():
@@ -30,7 +33,7 @@ class Memory:
         """The result, once every tile is written."""
         job = self.job
         variables = {
-            name: (tuple(job.sizes), array, schema.variable_attributes(job, name))
+            name: ((*job.sizes, *job.outputs[name].dimensions), array, schema.variable_attributes(job, name))
             for name, array in self._arrays.items()
         }
         return xr.Dataset(variables, schema.coordinates(job), schema.attributes(job))

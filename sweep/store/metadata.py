@@ -8,7 +8,7 @@ from sweep.job import Job
 from sweep.store import schema
 from sweep.store.chunks import array_metadata
 from sweep.store.files import Files, drafted
-from sweep.store.identity import fingerprint
+from sweep.store.identity import fingerprint, wording
 from sweep.store.tiling import Tiling
 
 Metadata: TypeAlias = dict[str, Any]
@@ -28,8 +28,15 @@ def new_root(job: Job) -> Metadata:
     labels = " ".join(name for name in coordinates if name not in job.sizes)
     for name, output in job.outputs.items():
         described = schema.variable_attributes(job, name) | ({"coordinates": labels} if labels else {})
-        nodes[name] = array_metadata(job.sizes, tiling.tile_shape, output.dtype, described)
-    nodes[PROGRESS] = _group({"tile_shape": list(tiling.tile_shape), "fingerprint": fingerprint(attributes)})
+        chunk_shape = [*tiling.tile_shape, *output.dimensions.values()]
+        nodes[name] = array_metadata({**job.sizes, **output.dimensions}, chunk_shape, output.dtype, described)
+    nodes[PROGRESS] = _group(
+        {
+            "tile_shape": list(tiling.tile_shape),
+            "fingerprint": fingerprint(attributes),
+            "wording": wording(job),
+        }
+    )
     marks = {f"{name} tile": count for name, count in zip(job.sizes, tiling.grid, strict=True)}
     nodes[MARKS] = array_metadata(marks | {"began, ended": 2}, [1] * len(marks) + [2], "float64", {})
     consolidated = {"kind": "inline", "must_understand": False, "metadata": nodes}

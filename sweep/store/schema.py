@@ -47,11 +47,12 @@ def attributes(job: Job) -> dict[str, Any]:
 
 
 def variable_attributes(job: Job, name: str) -> dict[str, Any]:
-    found: dict[str, Any] = {"long_name": job.outputs[name].long_name}
+    found: dict[str, Any] = {"long_name": job.outputs[name].long_name, **job.outputs[name].attributes}
     if flags := _FLAGS.get(name):
         found["flag_values"] = [flag.value for flag in flags]
         found["flag_meanings"] = " ".join(flag.name.lower() for flag in flags)
-    return found
+    # As they come back from a store: lists and plain numbers.
+    return {key: np.asarray(value).tolist() for key, value in found.items()}
 
 
 def job_of(result: xr.Dataset) -> Job:

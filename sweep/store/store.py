@@ -69,7 +69,8 @@ class Store:
         """The store of this job, if it has been begun. Another job's is refused. Nothing is written."""
         if (root := read_root(files)) is None:
             return None
-        if found := difference(root["attributes"], job):
+        layout = nodes_of(root).get(PROGRESS, {}).get("attributes", {})
+        if found := difference(root["attributes"], job, layout.get("wording")):
             raise JobError(
                 f"{files.name}: holds another job, as {found}; choose another output, or overwrite this one"
             )
@@ -99,7 +100,14 @@ class Store:
             self.files.remove(folder)
 
     def key(self, array: str, tile: Tile) -> str:
-        return f"{array}/{chunks.name_of((*tile, 0) if array == MARKS else tile)}"
+        return f"{array}/{chunks.name_of(tile)}{self._key_suffix(array)}"
+
+    def _key_suffix(self, array: str) -> str:
+        """An array's own dimensions follow the grid's, and are never cut."""
+        return ".0" * (len(self.nodes[array]["shape"]) - len(self.tiling.shape))
+
+    def _chunk_shape(self, array: str) -> tuple[int, ...]:
+        return tuple(self.nodes[array]["chunk_grid"]["configuration"]["chunk_shape"])
 
     def frame(self) -> dict[str, bytes]:
         """The files that are there before any tile: coordinates, and each array's own metadata."""
@@ -130,6 +138,16 @@ class Store:
             self.files.write(METADATA, serialised(self.root))
             self.job = schema.job_from_json(text)
 
+    def take_up_flags(self) -> None:
+        """A later release may have more outcomes than the store lists. Old codes never change."""
+        for name in self.job.outputs:
+            stored, now = self.nodes[name]["attributes"], schema.variable_attributes(self.job, name)
+            if len(now.get("flag_values", ())) > len(stored.get("flag_values", ())):
+                stored |= now
+                with self.writing():
+                    self.files.write(f"{name}/{METADATA}", serialised(self.nodes[name]))
+                    self.files.write(METADATA, serialised(self.root))
+
     def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
         """Keep a tile's results, and then mark it done."""
         with self.writing():
@@ -138,7 +156,8 @@ class Store:
                 self.sign(algorithm.current())
                 self._is_signed = True
             for name in self.arrays[:-1]:
-                self.files.write(self.key(name, tile), chunks.encode(values[name], self.tiling.tile_shape))
+                typed = values[name].astype(self.nodes[name]["data_type"], copy=False)
+                self.files.write(self.key(name, tile), chunks.encode(typed, self._chunk_shape(name)))
             self.files.write(self.key(MARKS, tile), chunks.encode(np.array([began, time.time()]), (2,)))
 
     def sign(self, *makers: Algorithm) -> None:
@@ -179,18 +198,18 @@ class Store:
         values = chunks.decode(chunk, self.nodes[array]["data_type"])
         if array == MARKS:
             return values
-        return np.asarray(values.reshape(self.tiling.tile_shape)[tuple(map(slice, self.tiling.extent(tile)))])
+        return np.asarray(
+            values.reshape(self._chunk_shape(array))[tuple(map(slice, self.tiling.extent(tile)))]
+        )
 
     def pending(self, part: int = 0, parts: int = 1) -> list[Tile]:
         """The tiles that lack their done mark or a chunk."""
         tiles = self.tiling.tiles(part, parts)
-        marks = self.files.names(MARKS)
-        whole = set.intersection(*map(self.files.names, self.arrays[:-1]))
-        return [
-            tile
-            for tile in tiles
-            if chunks.name_of((*tile, 0)) not in marks or chunks.name_of(tile) not in whole
-        ]
+        whole = {chunks.name_of(tile) for tile in tiles}
+        for array in reversed(self.arrays):
+            suffix = self._key_suffix(array)
+            whole &= {name.removesuffix(suffix) for name in self.files.names(array)}
+        return [tile for tile in tiles if chunks.name_of(tile) not in whole]
 
     def is_done(self, tile: Tile) -> bool:
         return all(self.files.read(self.key(name, tile)) is not None for name in reversed(self.arrays))

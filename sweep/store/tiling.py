@@ -86,7 +86,10 @@ class Tiling:
 
 
 def bytes_per_cell(job: Job) -> int:
-    return sum(np.dtype(output.dtype).itemsize for output in job.outputs.values())
+    return sum(
+        np.dtype(output.dtype).itemsize * math.prod(output.dimensions.values())
+        for output in job.outputs.values()
+    )
 
 
 def _orbits_per_tile(job: Job) -> float:

@@ -2,6 +2,7 @@ import errno
 import json
 import shutil
 import uuid
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import xarray as xr
 
 import sweep
 from sweep.errors import JobError, RunError
+from sweep.job.budget import Budget
 from sweep.store import job_of
 from sweep.store.files import LocalFiles, files_at
 from sweep.store.store import Store
@@ -228,3 +230,20 @@ def test_names_that_the_file_system_confuses_are_refused(path, monkeypatch):
     job = sweep.Job(model={"map": "k*x*(K - x)"}, parameters={"k": [1, 2], "K": [1, 3]}, initial={"x": 0.1})
     with pytest.raises(JobError, match="ignores case, so rename K"):
         fill(path, job)
+
+
+def test_a_store_keeps_its_budget_and_variables_when_defaults_change(path, monkeypatch):
+    sections = {**PLANE, "orbit": {"transient": 256, "observe": 128, "max_steps": 512}}
+    job = sweep.Job(sections)
+    fill(path, job, part=(0, 2))
+    with monkeypatch.context() as patch:
+        patch.setattr("sweep.job.job.DEFAULT", "period")
+        patch.setattr("sweep.job.budget.Budget.__init__.__defaults__", _with_default("max_period", 4))
+        later = sweep.Job(sections)
+        assert (later.budget.max_period, list(later.outputs)) == (4, ["regime", "period"])
+        fill(path, later)
+    assert_clean(path, job)
+
+
+def _with_default(name, value):
+    return tuple((asdict(Budget()) | {name: value}).values())
