@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from sweep import markup
+from sweep.arrays import Array
 from sweep.errors import JobError
-from sweep.job import fields, noise
-from sweep.job.budget import read_budget
+from sweep.job import fields
 from sweep.job.files import read_toml, toml_text
+from sweep.job.kind import Kind, Regimes
 from sweep.job.labels import read_labels
 from sweep.job.model_table import read_model
-from sweep.job.outputs import DEFAULT, orbit_outputs, read_record
+from sweep.job.noise import MonteCarlo, check_no_idle_strengths
+from sweep.job.outputs import DEFAULT, read_record
 from sweep.job.parameters import check_domain, check_names, read_parameters
 from sweep.job.starts import check_starts, read_starts
+from sweep.model import Model
 
 MAX_ORBITS = 10**12
 SECTIONS = ("title", "model", "parameters", "initial", "orbit", "noise", "record", "labels")
@@ -40,44 +42,37 @@ class Job(Mapping[str, Any]):
         self._spec = spec
         self.title = fields.text(spec.get("title", ""), "title")
         self.model = model = read_model(spec["model"])
-        self.noise = noise.read_noise(spec["noise"], model) if "noise" in spec else None
-        strengths = noise.STRENGTHS if self.noise else ()
+        self.kind = kind = _read_kind(spec, model)
+        self.budget = kind.budget
+        self.noise = kind.noise if isinstance(kind, MonteCarlo) else None
 
         self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
-        defaults = {**model.defaults, **dict.fromkeys(strengths, 0)}
+        defaults = {**model.defaults, **dict.fromkeys(kind.parameters, 0)}
         self._parameters |= {name: value for name, value in defaults.items() if name not in self._parameters}
-        if not self.noise:
-            noise.check_no_strengths(self._parameters, model)
-        check_names(list(self._parameters), model.parameters + strengths, model.variables)
+        needed = model.parameters + kind.parameters
+        check_no_idle_strengths(self._parameters, needed)
+        check_names(list(self._parameters), needed, model.variables)
         self.fixed, self.axes = read_parameters(self._parameters)
-        check_domain(model.domain + (noise.DOMAIN if self.noise else ()), self.fixed, self.axes)
+        check_domain(model.domain + kind.domain, self.fixed, self.axes)
 
-        default_starts = noise.default_start(spec["model"]) if self.noise else model.starts
-        self._initial = fields.plain(default_starts) | fields.table(
+        self._initial = fields.plain(kind.default_starts) | fields.table(
             spec.get("initial", {}), "initial", model.variables
         )
         self.starts = read_starts(self._initial, model, self._parameters)
         check_starts(self.starts, model, self.fixed, self.axes)
+        kind.check(self.axes, self.starts)
 
-        self.sizes = {name: len(axis) for name, axis in self.axes.items()}
-        if self.noise:
-            noise.check_replicates_suffice(self.starts, self.noise)
-            self.budget = noise.noisy_budget(spec.get("orbit", {}), model, self.noise)
-            available = noise.OUTPUTS
-        else:
-            self.budget = read_budget(spec.get("orbit", {}), model)
-            available = orbit_outputs(model, self.budget)
-            self.sizes["start"] = len(self.starts)
-        self.outputs = read_record(spec.get("record", [DEFAULT]), available)
-        self.orbits = math.prod(self.sizes.values()) * (self.noise.replicates if self.noise else 1)
-        recordable = [name for name, output in available.items() if output.is_default]
-        own_dimensions = [name for output in self.outputs.values() for name in output.dimensions]
-        starts = [f"{name}_start" for name in model.variables]
-        self._check_grid(taken={"start", "progress", *recordable, *self.outputs, *own_dimensions, *starts})
-        named = [*self._parameters, *model.reported, *available, "yield"]
+        self.sizes = {name: len(axis) for name, axis in self.axes.items()} | kind.sizes(self.starts)
+        self.outputs = read_record(spec.get("record", [DEFAULT]), kind.outputs)
+        self.orbits = math.prod([*self.sizes.values(), *kind.pooled.values()])
+        self._check_grid()
+        named = [*self._parameters, *model.reported, *kind.outputs, "yield"]
         self.labels = {**model.labels, **read_labels(spec.get("labels", {}), named)}
 
-    def _check_grid(self, taken: set[str]) -> None:
+    def _check_grid(self) -> None:
+        taken = {"start", "progress", *self.outputs, *(f"{name}_start" for name in self.model.variables)}
+        taken |= {name for name, output in self.kind.outputs.items() if output.is_default}
+        taken |= {name for output in self.outputs.values() for name in output.dimensions}
         for name in self.axes:
             if name in taken or name.startswith("__"):
                 raise JobError(
@@ -108,6 +103,8 @@ class Job(Mapping[str, Any]):
                 table = table.setdefault(name, {})
                 if not isinstance(table, dict):
                     raise JobError(f"{path}: {name} is not a range or a table, so it has no {names[-1]!r}")
+            if names[0] in ("parameters", "initial") and len(names) == 3 and names[-1] in ("num", "step"):
+                table.pop("step" if names[-1] == "num" else "num", None)  # a range has one or the other
             table[names[-1]] = value
         return Job(spec)
 
@@ -117,10 +114,12 @@ class Job(Mapping[str, Any]):
 
     def resolved(self) -> dict[str, Any]:
         """The job with every default written out."""
-        defaults = {"parameters": self._parameters, "initial": self._initial, "orbit": self.budget.table()}
-        if self.noise:
-            defaults |= {"orbit": {"extinct_below": self.budget.extinct_below}, "noise": asdict(self.noise)}
+        defaults = {"parameters": self._parameters, "initial": self._initial, **self.kind.tables()}
         return dict(fields.plain(self._spec | defaults | {"record": list(self.outputs)}))
+
+    def start_coordinates(self) -> dict[str, Array]:
+        """A result's coordinates along `start`, that one too. There are none without that dimension."""
+        return self.kind.start_coordinates(self.starts)
 
     def __getitem__(self, section: str) -> Any:
         return fields.plain(self._spec[section])
@@ -147,11 +146,14 @@ class Job(Mapping[str, Any]):
             (name, ":", f"{len(axis)} values from {axis[0]:g} to {axis[-1]:g}")
             for name, axis in self.axes.items()
         ]
-        each = (
-            f"{self.noise.replicates:,} noisy replicate(s)" if self.noise else f"{len(self.starts)} start(s)"
-        )
         heading = f"Job {self.title or self.model.name}: {self.orbits:,} orbits"
-        return heading, [*rows, ("in each cell", ":", each)]
+        return heading, [*rows, ("in each cell", ":", self.kind.in_each_cell(self.starts))]
+
+
+def _read_kind(spec: Mapping[str, Any], model: Model) -> Kind:
+    if "noise" in spec:
+        return MonteCarlo(spec, model)
+    return Regimes(spec.get("orbit", {}), model)
 
 
 def _suits_parameter(path: list[str], value: object) -> bool:

@@ -4,16 +4,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from sweep.arrays import Array, Floats
 from sweep.errors import JobError
 from sweep.formula.tokens import clean
 from sweep.job import fields
 from sweep.job.budget import KEYS, MAX_STEPS, Budget, read_budget
+from sweep.job.kind import Kind
 from sweep.job.outputs import YIELD_OUTPUTS, Output
 from sweep.job.starts import Listed, Starts
 from sweep.model import Model
 from sweep.model.catalogue import GROWTH
 
 MAX_REPLICATES = 4 * 10**9  # a replicate's number is one word of the generator's counter
+_MOST_TIMED_REPLICATES = 2**16  # a whole cell might take hours
 STRENGTHS = ("sigma_env", "rho", "sigma_obs")  # parameters of every noisy job, in the kernels' order
 DOMAIN = ("sigma_env >= 0", "-1 < rho < 1", "sigma_obs >= 0")
 
@@ -43,7 +46,38 @@ class Noise:
     harvest: str = "quota"
 
 
-def read_noise(value: object, model: Model) -> Noise:
+class MonteCarlo(Kind):
+    """Each cell runs many noisy replicates, and keeps their statistics."""
+
+    def __init__(self, spec: Mapping[str, Any], model: Model) -> None:
+        self.noise = noise = _read_noise(spec["noise"], model)
+        self.budget = _budget(spec.get("orbit", {}), model, noise)
+        self.outputs = OUTPUTS
+        self.default_starts = _default_starts(spec["model"])
+        self.parameters, self.domain = STRENGTHS, DOMAIN
+        self.pooled = {"replicate": noise.replicates}
+        self.for_sampling = {"noise.replicates": min(noise.replicates, _MOST_TIMED_REPLICATES)}
+
+    def check(self, axes: Mapping[str, Floats], starts: Starts) -> None:
+        if isinstance(starts.by_variable["x"], Listed) and len(starts) > (
+            replicates := self.noise.replicates
+        ):
+            raise JobError(f"initial.x: {len(starts):,} starts are more than the {replicates:,} replicates")
+
+    def sizes(self, starts: Starts) -> dict[str, int]:
+        return {}
+
+    def start_coordinates(self, starts: Starts) -> dict[str, Array]:
+        return {}
+
+    def tables(self) -> dict[str, Any]:
+        return {"orbit": {"extinct_below": self.budget.extinct_below}, "noise": asdict(self.noise)}
+
+    def in_each_cell(self, starts: Starts) -> str:
+        return f"{self.noise.replicates:,} noisy replicate(s)"
+
+
+def _read_noise(value: object, model: Model) -> Noise:
     defaults = asdict(Noise())
     for name in fields.table(value, "noise").keys() & STRENGTHS:
         raise JobError(f"noise.{name}: this is a parameter, and can be an axis; give it under [parameters]")
@@ -75,25 +109,19 @@ def _check_model(model: Model) -> None:
             raise JobError(f"model: with [noise], {name} belongs to the noise; rename it in the formula")
 
 
-def check_no_strengths(given: Collection[str], model: Model) -> None:
-    """For a job without the table."""
+def check_no_idle_strengths(given: Collection[str], needed: Collection[str]) -> None:
     for name in STRENGTHS:
-        if name in given and name not in model.parameters:
+        if name in given and name not in needed:
             raise JobError(f"parameters.{name}: unused, as the job has no [noise] table; add one")
 
 
-def default_start(model_table: Mapping[str, Any]) -> dict[str, str]:
+def _default_starts(model_table: Mapping[str, Any]) -> dict[str, str]:
     """One sound stock. The usual starts seek out every basin, and would add to the extinction risk."""
     entry = GROWTH.get(clean(model_table["growth"]))
     return {"x": entry.starts[-1]} if entry else {}
 
 
-def check_replicates_suffice(starts: Starts, noise: Noise) -> None:
-    if isinstance(starts.by_variable["x"], Listed) and len(starts) > noise.replicates:
-        raise JobError(f"initial.x: {len(starts):,} starts are more than the {noise.replicates:,} replicates")
-
-
-def noisy_budget(value: object, model: Model, noise: Noise) -> Budget:
+def _budget(value: object, model: Model, noise: Noise) -> Budget:
     for name in fields.table(value, "orbit", KEYS).keys() - {"extinct_below"}:
         raise JobError(f"orbit.{name}: does not apply with [noise], whose steps and discard set the length")
     return Budget(

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Event
 from typing import TypeVar
@@ -14,16 +14,22 @@ from sweep.backends import Device, devices
 from sweep.job import Job
 from sweep.job.noise import Noise
 from sweep.measure import moments
-from sweep.measure.replicates import BLOCK, Batch, Simulation, bytes_per_replicate
+from sweep.measure.grid import Region, cells_of, positions
+from sweep.measure.replicates import BLOCK, Batch, Simulation, bytes_per_orbit, programs
+
+__all__ = ["bytes_per_orbit", "measure_regions", "programs", "sample_paths"]
 
 _Result = TypeVar("_Result")
 _STEPS_FOR_A_THREAD = 2**16  # fewer are done before it has started
 
 
-def measure_cells(
-    job: Job, noise: Noise, cells: Array, device: Device, cancel: Event | None = None
+def measure_regions(
+    job: Job, regions: Sequence[Region], device: Device, cancel: Event | None = None
 ) -> dict[str, Array]:
-    """The job's outputs in cells that are given by their flat index in the grid."""
+    """The job's outputs, each along one dimension of cells, region after region."""
+    noise = job.noise
+    assert noise
+    cells = np.concatenate([cells_of(job, positions(job, region))[0].ravel() for region in regions])
 
     def simulate(batch: Batch) -> tuple[Batch, Array, Floats]:
         with device.activated():
@@ -31,7 +37,7 @@ def measure_cells(
 
     orbits = len(cells) * noise.replicates
     threads = _threads(device, orbits / job.orbits, orbits * noise.steps)
-    at_once = min(device.capacity(bytes_per_replicate(job)), math.ceil(orbits / threads))
+    at_once = min(device.capacity(bytes_per_orbit(job)), math.ceil(orbits / threads))
     results = {name: np.empty(len(cells), output.dtype) for name, output in job.outputs.items()}
     done = 0
     for batch, origins, blocks in _in_order(simulate, _batches(cells, noise.replicates, at_once), threads):
@@ -59,7 +65,7 @@ def sample_paths(
 
 def _threads(device: Device, share_of_job: float, steps: int) -> int:
     """A tile that is much of its job takes idle cores, and more than its share, as tiles end unevenly."""
-    available = len(devices("cpu")) if device.backend == "cpu" else device.lanes
+    available = len(devices("cpu")) if device.backend == "cpu" else device.host_threads
     return max(1, min(available, math.ceil(4 * available * share_of_job), steps // _STEPS_FOR_A_THREAD))
 
 

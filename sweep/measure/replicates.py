@@ -31,7 +31,7 @@ def programs(job: Job) -> dict[str, Program]:
     return {"simulate": assemble("noise", job.model), "pool": assemble("noise/pool", is_scalar=True)}
 
 
-def bytes_per_replicate(job: Job) -> int:
+def bytes_per_orbit(job: Job) -> int:
     """At most, which is when each cell has one."""
     return 8 * (_ROWS + len(job.model.parameters) + len(STRENGTHS) + 4) + ORIGIN.itemsize + SUMS.itemsize
 

@@ -28,11 +28,7 @@ class Coordinate(NamedTuple):
 
 def coordinates(job: Job) -> dict[str, Coordinate]:
     found = {name: Coordinate(name, axis) for name, axis in job.axes.items()}
-    if "start" in job.sizes:
-        found["start"] = Coordinate("start", np.arange(job.sizes["start"], dtype=np.int64))
-        for variable, values in job.starts.constants().items():
-            found[f"{variable}_start"] = Coordinate("start", values)
-    return found
+    return found | {name: Coordinate("start", values) for name, values in job.start_coordinates().items()}
 
 
 def attributes(job: Job) -> dict[str, Any]:
