@@ -81,15 +81,28 @@ def require(ds: xr.Dataset, names: Iterable[str]) -> None:
         raise JobError(f"{name}: not in this result; {suggestion(name, map(str, ds.data_vars))}")
 
 
+def places_of(ds: xr.Dataset) -> dict[str, xr.DataArray]:
+    """For each axis, where this part's values stand on the job's whole axis."""
+    parameters, places = parameters_of(ds), {}
+    for name, axis in job_of(ds).axes.items():
+        order = np.argsort(axis)
+        found = np.searchsorted(axis, parameters[name].values, sorter=order).clip(max=len(axis) - 1)
+        places[name] = parameters[name].copy(data=order[found])
+    return places
+
+
+def cell_numbers(ds: xr.Dataset) -> xr.DataArray:
+    """Each cell's flat index in the job's whole grid. Lazy if the result is."""
+    sizes, chunks = job_of(ds).sizes, ds["regime"].chunksizes if "regime" in ds else {}
+    cells = xr.DataArray(0)
+    for name, places in places_of(ds).items():
+        cells = cells * sizes[name] + (places.chunk({name: chunks[name]}) if name in chunks else places)
+    return cells.transpose(*axes_of(ds))
+
+
 def start_values(ds: xr.Dataset) -> Floats:
     """The starts as the job gives them, before any floor at 0, of shape (variable, *axes, start)."""
-    job, parameters, axes = job_of(ds), parameters_of(ds), axes_of(ds)
-    cells = xr.DataArray(0)
-    for name, axis in job.axes.items():
-        order = np.argsort(axis)
-        places = order[np.searchsorted(axis, parameters[name].values, sorter=order).clip(max=len(axis) - 1)]
-        cells = cells * len(axis) + parameters[name].copy(data=places)
-    cells = cells.transpose(*axes)
+    job, parameters, axes, cells = job_of(ds), parameters_of(ds), axes_of(ds), cell_numbers(ds)
     values = {name: value.broadcast_like(cells).transpose(*axes).values for name, value in parameters.items()}
     return job.starts.values(np.atleast_1d(ds["start"].values), cells.values, values)
 
