@@ -9,7 +9,7 @@ struct Cover {
     Interval parts[CAPACITY];
     bool is_new[CAPACITY];  // has grown since its image was last added
     int count;
-    double resolution;  // smaller gaps and gains are rounding
+    double resolution;  // smaller gaps and gains are ignored
 
     // Fails if there is no room.
     INLINE bool add(Interval x) {

@@ -1,4 +1,4 @@
-// The stretches on which a map of one variable is smooth and monotone. Scalar code only.
+// Laps: the intervals on which a map of one variable is smooth and monotone. Scalar code only.
 #pragma once
 #include "map.h"
 
@@ -13,7 +13,9 @@ struct Interval {
 INLINE Step step_from(const Map& map, double x) { return rare_step(map, uniform(x)); }
 
 struct Laps {
-    static constexpr int CAPACITY = 64, SAMPLES = 512;
+    static constexpr int CAPACITY = 64;
+    static constexpr int SAMPLES = 512;  // two turning points between neighbouring samples are missed
+    static constexpr int HALVINGS = 64;  // bring a border's two sides within rounding of the range
     Interval laps[CAPACITY];
     int count;
 
@@ -56,7 +58,7 @@ struct Laps {
     }
 
     INLINE static Interval bisect(const Map& map, Interval x, double kind_of_low) {
-        for (int halving = 0; halving < 64; ++halving) {
+        for (int halving = 0; halving < HALVINGS; ++halving) {
             const double middle = x.low + x.length() * 0.5;
             (kind_at(map, middle) == kind_of_low ? x.low : x.high) = middle;
         }
