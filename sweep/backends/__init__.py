@@ -26,12 +26,12 @@ def report() -> dict[str, str]:
     """The hardware and the tools, for `sweep doctor`."""
     cores = cpu.cores()
     try:
-        gpus = "; ".join(gpu.description for gpu in cuda.gpus())
+        gpus = {"GPU": "; ".join(gpu.details for gpu in cuda.gpus()), "CUDA": cuda.versions()}
     except cuda.Unavailable as missing:
-        gpus = f"none, as {missing}"
+        gpus = {"GPU": f"none, as {missing}"}
     return {
         "CPU": f"{len(cores)} × {cores[0].description}",
         "compiler": compiler.Compiler.configured().description,
         "kernel cache": str(compiler.cache_folder()),
-        "GPU": gpus,
+        **gpus,
     }

@@ -60,10 +60,11 @@ class Gpu:
         properties = cupy.cuda.runtime.getDeviceProperties(number)
         self.description = f"{properties['name'].decode()}, {properties['totalGlobalMem'] / 2**30:.0f} GiB"
         self.architecture: int = 10 * properties["major"] + properties["minor"]
-        self.multiprocessors: int = properties["multiProcessorCount"]
-        self.wave = self.multiprocessors * _RESIDENT_BLOCKS * BLOCK
+        multiprocessors: int = properties["multiProcessorCount"]
+        self.details = f"{self.description}, sm_{self.architecture}, {multiprocessors} multiprocessors"
+        self.wave = multiprocessors * _RESIDENT_BLOCKS * BLOCK
         # Sized for consumer cards, whose multiprocessors do two double operations a cycle.
-        self.operations_per_launch = self.multiprocessors * 2**28
+        self.operations_per_launch = multiprocessors * 2**28
         # CuPy's pool keeps freed memory for the stream that used it, so streams must outlive the threads.
         self._idle_streams: list[_Stream] = []
         self._thread = local()

@@ -1,6 +1,7 @@
 """Report the hardware, and try each back end on a small sweep.
 
-Given a GPU, it compares its speed and its results with the CPU's. The exit status is 1 if a trial fails.
+Given a GPU, it compares its speed with the CPU's, and the bits of every program. The report is meant to be
+pasted into a bug report. The exit status is 1 if a trial fails.
 
 examples:
   sweep doctor
@@ -11,22 +12,17 @@ from __future__ import annotations
 import argparse
 import platform
 import time
-from functools import partial
-from typing import TYPE_CHECKING
 
 from sweep.errors import JobError, RunError
 from sweep.version import __version__
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 # Cycles, chaos and both branches of a rule, with `exp` in the inner loop.
 TRIAL = {
     "model": {"growth": "ricker", "rule": "proportional_threshold"},
     "parameters": {
         "r": 3,
-        "T": {"start": 0.005, "stop": 2.2, "num": 512},
-        "q": {"start": 0.002, "stop": 1, "num": 512},
+        "T": {"start": 0.005, "stop": 2.2, "num": 1024},
+        "q": {"start": 0.002, "stop": 1, "num": 1024},
     },
     "initial": {"x": 0.37},
 }
@@ -40,38 +36,60 @@ def execute(arguments: argparse.Namespace) -> int:
     from importlib.metadata import version
 
     from sweep import backends
-    from sweep.cli import reports
 
-    line = partial(reports.line, width=13)
-    line("sweep", f"{__version__} on Python {platform.python_version()}, {platform.platform()}")
-    line("packages", ", ".join(f"{name} {version(name)}" for name in ("numpy", "xarray", "zarr", "dask")))
+    _line("sweep", f"{__version__} on Python {platform.python_version()}, {platform.platform()}")
+    _line("packages", ", ".join(f"{name} {version(name)}" for name in ("numpy", "xarray", "zarr", "dask")))
     for label, text in backends.report().items():
-        line(label, text)
+        _line(label, text)
 
-    wanted = dict.fromkeys(["cpu", backends.devices()[0].backend])
-    results, seconds = {}, {}
-    for backend in wanted:
-        try:
-            results[backend], seconds[backend] = _trial(backend)
-        except (JobError, RunError) as error:
-            line("trial", f"{backend} failed: {error}")
-        else:
-            orbits = results[backend]["regime"].size
-            line("trial", f"{backend}: {orbits:,} orbits at {orbits / seconds[backend]:,.0f} orbits/s")
-    if len(results) < len(wanted):
+    rates = {backend: _rate(backend) for backend in dict.fromkeys(["cpu", backends.devices()[0].backend])}
+    if not all(rates.values()):
         return 1
-    if "cuda" not in results:
+    if "cuda" not in rates:
         return 0
-    unequal = [str(name) for name in results["cpu"] if not results["cpu"][name].equals(results["cuda"][name])]
-    verdict = f"its results DIFFER in {', '.join(unequal)}" if unequal else "its results are identical"
-    line("compared", f"cuda ran at {seconds['cpu'] / seconds['cuda']:.2g} times the CPU's speed; {verdict}")
-    return 1 if unequal else 0
+    agrees = _compare_bits()
+    verdict = "its results are identical" if agrees else "do NOT trust its results: use --backend cpu"
+    _line("compared", f"cuda ran at {rates['cuda'] / rates['cpu']:.3g} times the CPU's speed; {verdict}")
+    return 0 if agrees else 1
 
 
-def _trial(backend: str) -> tuple[xr.Dataset, float]:
+def _rate(backend: str) -> float:
+    """Orbits a second, or 0 if the trial fails."""
     import sweep
 
-    job = sweep.Job(TRIAL)
-    sweep.run(job.replace(T=1, q=0.5), backend=backend, progress=False)  # compile outside of the timing
-    began = time.perf_counter()
-    return sweep.run(job, backend=backend, progress=False), time.perf_counter() - began
+    try:
+        job = sweep.Job(TRIAL)
+        sweep.run(job.replace(T=1, q=0.5), backend=backend, progress=False)  # compile outside of the timing
+        began = time.perf_counter()
+        sweep.run(job, backend=backend, progress=False)
+    except Exception as error:
+        _line("trial", f"{backend} failed: {_described(error)}")
+        return 0
+    rate = job.orbits / (time.perf_counter() - began)
+    _line("trial", f"{backend}: {job.orbits:,} orbits at {rate:,.0f} orbits/s")
+    return rate
+
+
+def _compare_bits() -> bool:
+    from sweep.cli.trials import TRIALS, differences
+
+    verdicts = []
+    for name, trial in TRIALS.items():
+        try:
+            unequal = differences(trial("cpu"), trial("cuda"))
+            verdicts.append(f"DIFFER in {', '.join(unequal)}" if unequal else "equal")
+        except Exception as error:
+            verdicts.append(f"failed: {_described(error)}")
+        _line("bits", f"{name}: {verdicts[-1]}")
+    return set(verdicts) == {"equal"}
+
+
+def _described(error: Exception) -> str:
+    """On hardware that we have never met, anything may be raised, and the report must still be whole."""
+    return str(error) if isinstance(error, JobError | RunError) else f"{type(error).__name__}: {error}"
+
+
+def _line(label: str, text: str) -> None:
+    from sweep.cli import reports
+
+    reports.line(label, text, width=13)

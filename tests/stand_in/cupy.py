@@ -122,51 +122,71 @@ class DeviceArray:
         assert (self._memory[-GUARD:] == JUNK).all(), "a kernel wrote past an array"
 
 
-class RawModule:
-    def __init__(self, launches, *, code, options):
-        assert "--fmad=false" in options, "NVRTC would fuse multiplications and additions"
-        assert "#include" not in code, "NVRTC has no headers"
-        self._launches = launches
+class HostModule:
+    """The CUDA source, built by the host's compiler."""
+
+    def __init__(self, code, options):
         self._most_threads = int(re.search(r"__launch_bounds__\((\d+),", code)[1])
         exposed = "".join(f"\nEXPOSE({name})" for name in re.findall(r"^KERNEL\((\w+)\)", code, flags=re.M))
         source = Path(__file__).with_name("host.h").read_text() + code + exposed
         self._library = ctypes.CDLL(str(Compiler.configured().library(source)))
 
-    def get_function(self, name):
+    def run(self, name, blocks, threads, arguments):
         assert self._library[name], 'a kernel must be extern "C"'
+        assert threads <= self._most_threads
         text = ctypes.create_string_buffer(1024)
         self._library[f"describe_{name}"](text)
-        signature = re.findall("...", text.value.decode())
-
-        def launch(grid, block, arguments):
-            (blocks,), (threads,) = grid, block
-            assert 0 < blocks < 2**31
-            assert 0 < threads <= self._most_threads
-            values = [_passed(argument, code) for argument, code in zip(arguments, signature, strict=True)]
-            pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
-            current("stream").backlog += 1
-            assert current("stream").backlog <= 32, "so many queued launches could not be cancelled"
-            self._launches.append((current("device"), name, blocks * threads))
-            self._library[f"walk_{name}"](blocks, threads, pointers)
-            for argument in arguments:
-                if isinstance(argument, DeviceArray):
-                    argument._check_guards()
-
-        return launch
+        values = [
+            _passed(*pair) for pair in zip(arguments, re.findall("...", text.value.decode()), strict=True)
+        ]
+        pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+        self._library[f"walk_{name}"](blocks, threads, pointers)
 
 
 def _passed(argument, code):
     """The bytes of a kernel's parameter."""
-    assert isinstance(argument, DeviceArray if code[0] == "*" else np.generic), f"{argument!r} for {code}"
+    assert isinstance(argument, np.ndarray) == (code[0] == "*"), f"{argument!r} for {code}"
     assert argument.dtype == np.dtype(code[1:]), f"{argument.dtype} for {code}"
-    if code[0] != "*":
-        return np.array(argument)
-    assert argument.flags.c_contiguous, "CuPy ignores strides"
-    return np.array(argument._here().ctypes.data, np.uintp)
+    return np.array(argument.ctypes.data, np.uintp) if code[0] == "*" else np.array(argument)
+
+
+class RawModule:
+    def __init__(self, cupy, *, code, options):
+        assert "--fmad=false" in options, "NVRTC would fuse multiplications and additions"
+        assert "#include" not in code, "NVRTC has no headers"
+        self._cupy, self._code, self._options = cupy, code, options
+        self._built = None
+
+    def get_function(self, name):
+        self._built = self._built or self._cupy.build(self._code, self._options)
+
+        def launch(grid, block, arguments):
+            (blocks,), (threads,) = grid, block
+            assert 0 < blocks < 2**31
+            assert threads > 0
+            arrays = [argument for argument in arguments if not isinstance(argument, np.generic)]
+            assert all(isinstance(array, DeviceArray) for array in arrays), (
+                "a host array, or an untyped number"
+            )
+            assert all(array.flags.c_contiguous for array in arrays), "CuPy ignores strides"
+            current("stream").backlog += 1
+            assert current("stream").backlog <= 32, "so many queued launches could not be cancelled"
+            self._cupy.launches.append((current("device"), name, blocks * threads))
+            self._cupy.launched.setdefault(self._code, set()).add(name)
+            values = [value if isinstance(value, np.generic) else value._here() for value in arguments]
+            self._built.run(name, blocks, threads, values)
+            for array in arrays:
+                array._check_guards()
+
+        return launch
 
 
 def make_cupy(devices, memory):
-    """The module. Its `launches` lists the device, kernel and threads of each launch."""
+    """The module, with three members of its own.
+
+    `launches` lists each launch's device, kernel and threads, and `launched` the kernels by their source.
+    `build` makes a runner from a source and its options, and may be replaced.
+    """
 
     def empty(shape, dtype):
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
@@ -191,8 +211,9 @@ def make_cupy(devices, memory):
     properties |= {"major": 7, "minor": 0}
     pool = SimpleNamespace(free_bytes=lambda: 0, used_bytes=lambda: 0, get_limit=lambda: 0)
     cupy = ModuleType("cupy")
-    cupy.launches, cupy.empty, cupy.asarray = [], empty, asarray
-    cupy.RawModule = lambda **options: RawModule(cupy.launches, **options)
+    cupy.launches, cupy.launched, cupy.build = [], {}, HostModule
+    cupy.empty, cupy.asarray = empty, asarray
+    cupy.RawModule = lambda **options: RawModule(cupy, **options)
     cupy.get_default_memory_pool = lambda: pool
     cupy.__version__ = "14"
     cupy.cuda = SimpleNamespace(

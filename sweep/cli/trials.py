@@ -1,0 +1,76 @@
+"""Small computations that between them launch every kernel, for comparing one back end with another."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+import sweep
+from sweep.arrays import Array
+from sweep.backends import devices
+from sweep.measure import trace
+from sweep.measure.elementwise import FUNCTIONS, kernel_operations
+
+Results: TypeAlias = Mapping[Any, Any]  # arrays by name
+
+
+def _span(start: float, stop: float, num: int) -> dict[str, float]:
+    return {"start": start, "stop": stop, "num": num}
+
+
+_HARVESTED = {
+    "model": {"growth": "ricker", "rule": "proportional_threshold"},
+    "parameters": {"r": 3.5, "T": _span(0, 3.6, 19), "q": _span(0, 1, 17)},
+    "initial": {"x": 0.37},
+}
+_PLANAR = {
+    "model": {"map": "henon"},
+    "parameters": {"a": _span(0, 1.6, 19), "b": _span(-0.4, 0.4, 17)},
+    "initial": {"x": 0.1, "y": 0.1},
+}
+_NOISY = {
+    "model": {"growth": "ricker", "rule": "threshold"},
+    "parameters": {"r": 2.6, "K": 60, "rho": 0.43, "sigma_env": 0.74, "sigma_obs": 0.3, "T": [5, 60, 150]},
+    "initial": {"x": {"low": 1, "high": 120}},
+    "noise": {"replicates": 300, "steps": 40, "environment": "hilker_liz"},
+}
+
+
+def _run(job: Mapping[str, Any], backend: str) -> Results:
+    return sweep.run(job, backend=backend, progress=False)
+
+
+def _trajectories(backend: str) -> Results:
+    job = sweep.Job(_HARVESTED).replace(T=3, q=0.1)
+    return vars(trace(job.model, job.fixed, [np.linspace(0, 3, 50)], 100, skip=100, backend=backend))
+
+
+def _functions(backend: str) -> Results:
+    x = np.concatenate([np.linspace(-40, 40, 321), np.linspace(-1, 1, 129), 2.0 ** np.arange(-1074, 1024, 9)])
+    device = devices(backend)[0]
+    with device.activated():
+        apply = kernel_operations(device)
+        values = {
+            name: apply[name](*[x, x[::-1]][: 2 if name in ("pow", "atan2") else 1]) for name in FUNCTIONS
+        }
+    # Starts must be finite, so no NaN of these is ever stored.
+    return {name: np.where(np.isnan(value), np.nan, value) for name, value in values.items()}
+
+
+TRIALS: dict[str, Callable[[str], Results]] = {
+    "one variable": partial(_run, _HARVESTED | {"orbit": {"bands": True}}),
+    "two variables": partial(_run, _PLANAR),
+    "noise": partial(_run, _NOISY),
+    "trajectories": _trajectories,
+    "functions": _functions,
+}
+
+
+def differences(ours: Results, theirs: Results) -> list[str]:
+    """The names of the arrays that differ in any bit."""
+    return [str(name) for name in ours if _bytes(ours[name]) != _bytes(theirs[name])]
+
+
+def _bytes(values: Array) -> bytes:
+    return np.asarray(values).tobytes()
