@@ -1,6 +1,6 @@
 """The processors that run kernels."""
 
-from sweep.backends import compiler, cpu, cuda
+from sweep.backends import cache, compiler, cpu, cuda
 from sweep.backends.device import Buffer, Device
 from sweep.errors import JobError, suggestion
 
@@ -32,6 +32,6 @@ def report() -> dict[str, str]:
     return {
         "CPU": f"{len(cores)} × {cores[0].description}",
         "compiler": compiler.Compiler.configured().description,
-        "kernel cache": str(compiler.cache_folder()),
+        "kernel cache": str(cache.folder()),
         **gpus,
     }

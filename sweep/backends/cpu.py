@@ -12,7 +12,7 @@ from dask.system import cpu_count
 from numpy.typing import DTypeLike
 
 from sweep.arrays import Array
-from sweep.backends import processor
+from sweep.backends import cache, processor
 from sweep.backends.compiler import Compiler
 from sweep.backends.device import Kernel
 from sweep.codegen import Formal, Program
@@ -23,7 +23,7 @@ _loading = Lock()
 class Core:
     backend = "cpu"
     host_threads = lanes = 1
-    full_batch = appetite = 2**8
+    full_batch = 2**8
     wave = 640  # a multiple of every SIMD width
     operations_per_launch = 2**32
 
@@ -41,8 +41,7 @@ class Core:
         return nullcontext()
 
     def kernel(self, program: Program, name: str) -> Kernel:
-        with _loading:
-            return _load(self._compiler, program, name)
+        return _kernel(self._compiler, program, name)
 
     def argument(self, formal: Formal, value: Any) -> Any:
         return value.ctypes.data if formal.is_array else formal.dtype.type(value).item()
@@ -65,16 +64,19 @@ def cores() -> list[Core]:
     return [Core(Compiler.configured())] * cpu_count()
 
 
-@lru_cache(maxsize=256)
-def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
-    source = f"#define PACKS {_packs(program)}\n{program.source('cpu')}"
-    path = compiler.library(source)
-    try:
-        library = ctypes.CDLL(str(path))
-    except OSError:  # a damaged file in the cache
-        path.unlink(missing_ok=True)
-        library = ctypes.CDLL(str(compiler.library(source)))
-    function = library[name]
+def source(program: Program) -> str:
+    return f"#define PACKS {_packs(program)}\n{program.source('cpu')}"
+
+
+@lru_cache(maxsize=64)
+def _library(compiler: Compiler, program: Program) -> ctypes.CDLL:
+    return cache.load(compiler.library(source(program)))
+
+
+@lru_cache(maxsize=512)
+def _kernel(compiler: Compiler, program: Program, name: str) -> Kernel:
+    with _loading:
+        function = _library(compiler, program)[name]
     function.restype = None
     function.argtypes = [ctypes.c_int, ctypes.c_int, *map(_ctype, program.formals)]
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from sweep.arrays import Array
+from sweep.backends import notice
 from sweep.backends.device import Buffer, Kernel
 from sweep.codegen import Formal, Program
 from sweep.errors import RunError
@@ -53,7 +54,7 @@ class _Stream:
 class Gpu:
     backend = "cuda"
     host_threads = lanes = 2  # one's batch fills the device while the other's ends in short queues and copies
-    full_batch = appetite = 2**22
+    full_batch = 2**22
 
     def __init__(self, cupy: ModuleType, number: int) -> None:
         self._cupy, self._number = cupy, number
@@ -113,8 +114,7 @@ class Gpu:
 
     def kernel(self, program: Program, name: str) -> Kernel:
         try:
-            with _loading:
-                function = _module(self._cupy, program).get_function(name)
+            function = _function(self._cupy, self._number, program, name)
         except (self._cupy.cuda.compiler.CompileException, RuntimeError, OSError) as error:
             reason = str(error)[:2000]
             raise RunError(f"the kernels could not be built for {self.description}:\n{reason}") from error
@@ -155,6 +155,13 @@ class Gpu:
         except self._cupy.cuda.runtime.CUDARuntimeError:  # the system may limit it
             return np.empty(buffer.shape, buffer.dtype)
         return np.ndarray(buffer.shape, buffer.dtype, memory)
+
+
+@lru_cache(maxsize=512)
+def _function(cupy: ModuleType, device_number: int, program: Program, name: str) -> Any:
+    """For the current device, whose number keeps it apart from the others' here."""
+    with _loading, notice.compiling():
+        return _module(cupy, program).get_function(name)
 
 
 @lru_cache(maxsize=64)

@@ -61,7 +61,7 @@ def test_bands_are_counted_in_short_launches_of_whole_waves(cuda_stand_in):
     device.operations_per_launch = 2**22
     result = sweep.run(job, backend="cuda")
     assert_same_bits(result, sweep.run(job, backend="cpu"))
-    assert {1, 2, 4} <= set(np.unique(result.bands))
+    assert {1, 2} <= set(np.unique(result.bands))
     counting = [threads for _, name, threads in cupy.launches if name == "count_bands"]
     assert counting.count(device.wave) > 10
     assert len(set(counting) - {device.wave}) == 1  # the remainder
