@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
@@ -10,8 +11,7 @@ from sweep.backends.cuda import OPTIONS
 from sweep.codegen import assemble
 from sweep.job.model_table import read_model
 from sweep.model.catalogue import GROWTH, MAPS, RULES
-
-nvrtc = pytest.importorskip("cupy").cuda.nvrtc
+from tests.stand_in.nvrtc import compiled
 
 ARCHITECTURES = (75, 80, 90, 120)
 CATALOGUE = [{"map": name} for name in MAPS] + [{"growth": f, "rule": h} for f in GROWTH for h in RULES]
@@ -20,24 +20,10 @@ QUICK = [{"growth": "hassell", "rule": "hockey_stick"}, {"map": "henon"}]
 MODELS = [pytest.param(model, marks=() if model in QUICK else pytest.mark.exhaustive) for model in CATALOGUE]
 
 
-def compiled(program, architecture):
-    """The PTX, and the assembler's report."""
-    handle = nvrtc.createProgram(program.source("cuda"), "kernels.cu", [], [])
-    try:
-        nvrtc.compileProgram(
-            handle, [*OPTIONS, f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v"]
-        )
-        assert nvrtc.getCUBIN(handle)
-        return nvrtc.getPTX(handle).decode(), nvrtc.getProgramLog(handle)
-    except nvrtc.NVRTCError:
-        pytest.fail(nvrtc.getProgramLog(handle))
-    finally:
-        nvrtc.destroyProgram(handle)
-
-
-def check(program, *, may_spill=False):
+def check(program):
+    """It compiles without a warning, takes what is launched, and for one or two variables spills nothing."""
     with ThreadPoolExecutor(2) as pool:
-        results = list(pool.map(lambda architecture: compiled(program, architecture), ARCHITECTURES))
+        results = list(pool.map(partial(compiled, program.source("cuda"), OPTIONS), ARCHITECTURES))
     kernels = re.findall(r"^KERNEL\((\w+)\)", program.body, flags=re.M)
     launched = ["32", "32"] + [
         "64" if formal.is_array else f"{'f' * (formal.dtype.kind == 'f')}{8 * formal.dtype.itemsize}"
@@ -50,24 +36,23 @@ def check(program, *, may_spill=False):
             assert re.findall(r"\.param \.[usb]?(f?\d+)", parameters) == launched
         spills = re.findall(r"(\d+) bytes spill", report)
         assert len(spills) >= 2 * len(kernels)
-        assert may_spill or set(spills) == {"0"}, report
+        assert "warning" not in report, report
+        assert program.variables > 2 or set(spills) == {"0"}, report
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(model.values()))
 def test_catalogue_model(model):
-    model = read_model(model)
-    check(assemble("regimes", model), may_spill=len(model.variables) > 1)
+    check(assemble("regimes", read_model(model)))
 
 
-def test_other_programs():
-    model = read_model({"growth": "ricker", "rule": "threshold"})
-    check(assemble("trajectory", model))
-    check(assemble("bands", model, is_scalar=True))
-    check(assemble("elementwise"))
-    check(assemble("noise/pool", is_scalar=True))
+@pytest.mark.exhaustive
+def test_every_program(programs):
+    for program in (program for made in programs.values() for program in made):
+        check(program)
 
 
 @pytest.mark.parametrize("pair", [("ricker", "threshold"), ("maynard_smith", "hockey_stick")], ids="-".join)
+@pytest.mark.exhaustive
 def test_noisy_model(pair):
     check(assemble("noise", read_model({"growth": pair[0], "rule": pair[1]})))
 

@@ -13,6 +13,7 @@ from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
+from sweep.backends import cache
 from sweep.backends.compiler import Compiler
 
 GUARD, JUNK = 64, 0xA5
@@ -129,7 +130,7 @@ class HostModule:
         self._most_threads = int(re.search(r"__launch_bounds__\((\d+),", code)[1])
         exposed = "".join(f"\nEXPOSE({name})" for name in re.findall(r"^KERNEL\((\w+)\)", code, flags=re.M))
         source = Path(__file__).with_name("host.h").read_text() + code + exposed
-        self._library = ctypes.CDLL(str(Compiler.configured().library(source)))
+        self._library = cache.load(Compiler.configured().library(source))
 
     def run(self, name, blocks, threads, arguments):
         assert self._library[name], 'a kernel must be extern "C"'
