@@ -22,7 +22,7 @@ _loading = Lock()
 
 class Core:
     backend = "cpu"
-    host_threads = lanes = 1
+    host_threads = 1
     full_batch = 2**8
     wave = 640  # a multiple of every SIMD width
     operations_per_launch = 2**32

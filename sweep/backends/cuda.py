@@ -53,7 +53,7 @@ class _Stream:
 
 class Gpu:
     backend = "cuda"
-    host_threads = lanes = 2  # one's batch fills the device while the other's ends in short queues and copies
+    host_threads = 2  # one's batch fills the device while the other's ends in short queues and copies
     full_batch = 2**22
 
     def __init__(self, cupy: ModuleType, number: int) -> None:

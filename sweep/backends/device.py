@@ -21,7 +21,6 @@ class Device(Protocol):
     host_threads: int  # that it takes to keep it busy
     full_batch: int  # the orbits in a batch that keeps it busy; more gain nothing
     wave: int  # the items that fill it once; a launch of fewer takes no less time
-    lanes: int
     operations_per_launch: int  # bounds a launch to about a tenth of a second
 
     def capacity(self, bytes_per_orbit: int) -> int:
