@@ -1,4 +1,4 @@
-"""Array types shared by the annotations."""
+"""Array types shared by the annotations, and the scale that the values of an axis lie on."""
 
 from typing import Any, TypeAlias
 
@@ -7,3 +7,23 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
+
+_WIDE_RATIO = 100  # two values have no spacing to go by, so their ratio decides
+_CLEARLY = 4  # times more even
+
+
+def is_logarithmic(values: Floats) -> bool:
+    """Whether the values of an axis are spread clearly more evenly on a logarithmic scale."""
+    sizes = np.sort(abs(values))
+    if len(values) < 2 or np.sign(values.min()) * np.sign(values.max()) <= 0:
+        return False
+    if len(values) == 2:
+        return bool(sizes[1] / _WIDE_RATIO >= sizes[0])
+    unevenness, rounding = _unevenness(sizes), 4 * np.spacing(sizes[-1]) / np.ptp(sizes)
+    return bool(unevenness > rounding and unevenness > _CLEARLY * _unevenness(np.log(sizes)))
+
+
+def _unevenness(ordered: Floats) -> float:
+    """The largest distance from evenly spaced values, as a share of the range."""
+    even = np.linspace(ordered[0], ordered[-1], len(ordered))
+    return float(abs(ordered - even).max() / (np.ptp(ordered) or 1))
