@@ -41,7 +41,7 @@ class Core:
         return nullcontext()
 
     def kernel(self, program: Program, name: str) -> Kernel:
-        return _kernel(self._compiler, program, name)
+        return _load(self._compiler, program, name)
 
     def argument(self, formal: Formal, value: Any) -> Any:
         return value.ctypes.data if formal.is_array else formal.dtype.type(value).item()
@@ -69,14 +69,14 @@ def source(program: Program) -> str:
 
 
 @lru_cache(maxsize=64)
-def _library(compiler: Compiler, program: Program) -> ctypes.CDLL:
-    return cache.load(compiler.library(source(program)))
+def _library(compiler: Compiler, text: str) -> ctypes.CDLL:
+    return cache.load(compiler.library(text))
 
 
 @lru_cache(maxsize=512)
-def _kernel(compiler: Compiler, program: Program, name: str) -> Kernel:
+def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
     with _loading:
-        function = _library(compiler, program)[name]
+        function = _library(compiler, source(program))[name]
     function.restype = None
     function.argtypes = [ctypes.c_int, ctypes.c_int, *map(_ctype, program.formals)]
 
