@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from sweep.formula.expression import CONDITIONS, Expr, walk
+from sweep.formula.cancellation import AGREED, CANCELLED
+from sweep.formula.expression import CONDITIONS, RANDOM, SAMPLERS, Expr, walk
 
 _TEMPLATES = {
     "neg": "-{}",
@@ -19,6 +20,10 @@ _TEMPLATES = {
     "or": "{} | {}",
     "not": "!{}",
     "where": "select({}, {}, {})",
+    "refined": (
+        f"select((abs({{3}}) < {CANCELLED!r} * abs({{4}})) & (abs({{2}} - {{3}}) < {AGREED!r} * abs({{4}})), "
+        "{0}, {1})"
+    ),
 }
 
 
@@ -41,17 +46,24 @@ class Block:
                 self._names[value] = _literal(value.value)
                 continue
             self._names[value] = f"{self._prefix}{len(self.lines)}"
-            arguments = [self._names[argument] for argument in value.args]
-            template = _TEMPLATES.get(value.op) or f"{value.op}({', '.join(['{}'] * len(arguments))})"
-            self.lines.append(f"const {type_of(value)} {self._names[value]} = {template.format(*arguments)};")
+            code = _operation(value, [self._names[argument] for argument in value.args])
+            self.lines.append(f"const {type_of(value)} {self._names[value]} = {code};")
         return self._names[root]
 
 
 def invariants(roots: Iterable[Expr], changing: Iterable[str]) -> list[Expr]:
     """The largest sub-expressions that stay the same while the `changing` symbols change."""
-    roots, changing = list(roots), set(changing)
+    roots, changing = list(roots), {*changing, RANDOM}
     used = [*roots, *(argument for step in walk(roots) if step.names & changing for argument in step.args)]
     return list(dict.fromkeys(value for value in used if value.names and not value.names & changing))
+
+
+def _operation(value: Expr, arguments: list[str]) -> str:
+    if value.op in _TEMPLATES:
+        return _TEMPLATES[value.op].format(*arguments)
+    if value.op in SAMPLERS:
+        return f"draws.{value.op}({', '.join([value.label, *arguments])})"
+    return f"{value.op}({', '.join(arguments)})"
 
 
 def _literal(value: float) -> str:

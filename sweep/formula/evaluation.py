@@ -1,23 +1,61 @@
 """Values of expressions on NumPy arrays, for checks and analysis on the host."""
 
-from collections.abc import Callable, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sweep.arrays import Array
-from sweep.formula.expression import Expr, walk
+from sweep.formula.cancellation import AGREED, CANCELLED
+from sweep.formula.expression import Expr, symbol, walk
 
 Operations = Mapping[str, Callable[..., Any]]
 
-NUMPY: Operations = {
-    "neg": np.negative,
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
-    "div": np.divide,
+
+def _erf(x: Any) -> Any:
+    from scipy.special import erf  # slow to import, and seldom needed
+
+    return erf(x)
+
+
+def _refined(then: Any, otherwise: Any, rewritten: Any, typed: Any, term: Any) -> Any:
+    cancels = abs(typed) < CANCELLED * abs(term)
+    return np.where(cancels & (abs(rewritten - typed) < AGREED * abs(term)), then, otherwise)
+
+
+# The kernels have their own of these, under the same names.
+ELEMENTARY: Operations = {
+    "exp": np.exp,
+    "expm1": np.expm1,
+    "log": np.log,
+    "log1p": np.log1p,
+    "log2": np.log2,
+    "log10": np.log10,
     "pow": np.power,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "atan2": np.arctan2,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "erf": _erf,
+    "floor": np.floor,
+}
+NUMPY: Operations = {
+    **ELEMENTARY,
+    # On scalars, Python's operators take a tenth of the time of NumPy's functions.
+    "neg": operator.neg,
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "div": operator.truediv,
+    "sqrt": np.sqrt,
     "mod": lambda a, b, wraps: a - b * wraps,
     "lt": np.less,
     "le": np.less_equal,
@@ -27,28 +65,48 @@ NUMPY: Operations = {
     "not": np.logical_not,
     "isnan": np.isnan,
     "where": np.where,
-    "exp": np.exp,
-    "log": np.log,
-    "sqrt": np.sqrt,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tanh": np.tanh,
-    "floor": np.floor,
+    "refined": _refined,
 }
+
+
+class Evaluator:
+    """Expressions laid out once for many evaluations, on NumPy scalars and arrays.
+
+    The symbols named in `variables` are passed by position. The caller silences floating-point warnings.
+    """
+
+    def __init__(
+        self, roots: Sequence[Expr], variables: Sequence[str] = (), operations: Operations = NUMPY
+    ) -> None:
+        nodes = walk(roots)
+        constants = [step for step in nodes if step.op == "constant"]
+        named = [step for step in nodes if step.op == "symbol" and step.label not in variables]
+        steps = [step for step in nodes if step.op not in ("constant", "symbol")]
+        slot = {
+            step: place for place, step in enumerate([*constants, *map(symbol, variables), *named, *steps])
+        }
+        self.names = [step.label for step in named]
+        self._constants = [np.float64(step.value) for step in constants]
+        self._steps = [(operations[step.op], [slot[arg] for arg in step.args]) for step in steps]
+        self._results = [slot[root] for root in roots]
+
+    def __call__(self, state: Iterable[Any], values: Mapping[str, Any]) -> list[Any]:
+        """Each root's value; one that depends on no array stays a scalar."""
+        slots = [*self._constants, *state, *[values[name] for name in self.names]]
+        for function, args in self._steps:
+            if len(args) == 2:
+                slots.append(function(slots[args[0]], slots[args[1]]))
+            else:
+                slots.append(function(*[slots[arg] for arg in args]))
+        return [slots[place] for place in self._results]
 
 
 def evaluate(
     roots: Sequence[Expr], values: Mapping[str, ArrayLike], operations: Operations = NUMPY
 ) -> list[Array]:
     """Each root's value, broadcast from the symbols that it depends on."""
-    results: dict[Expr, Any] = {}
+    evaluator = Evaluator(roots, operations=operations)
     # Both sides of a `where` are computed, and the one left unused may well be out of range.
     with np.errstate(all="ignore"):
-        for step in walk(roots):
-            if step.op == "constant":
-                results[step] = step.value
-            elif step.op == "symbol":
-                results[step] = np.asarray(values[step.label], dtype=float)
-            else:
-                results[step] = operations[step.op](*(results[arg] for arg in step.args))
-    return [np.asarray(results[root]) for root in roots]
+        results = evaluator((), {name: np.asarray(values[name], dtype=float) for name in evaluator.names})
+    return [np.asarray(result) for result in results]

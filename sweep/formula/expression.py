@@ -9,6 +9,8 @@ from weakref import WeakValueDictionary
 
 COMPARISONS = frozenset({"lt", "le", "eq"})
 CONDITIONS = COMPARISONS | {"and", "or", "not", "isnan"}
+SAMPLERS = frozenset({"normal", "uniform", "poisson", "binomial"})
+RANDOM = "[draw]"  # among the names of whatever depends on a sampler, so that it never passes for a constant
 KINK = "kink"  # labels a comparison across which the value is known to be continuous
 
 
@@ -18,7 +20,7 @@ class Expr:
 
     op: str
     args: tuple[Expr, ...]
-    label: str  # a symbol's name, a constant's exact hexadecimal value, or KINK
+    label: str  # a symbol's name, a constant's exact hexadecimal value, a draw's number, or KINK
     names: frozenset[str]  # the symbols that it depends on
 
     @property
@@ -49,6 +51,8 @@ _nodes_lock = Lock()
 
 def node(op: str, *args: Expr, label: str = "") -> Expr:
     names = frozenset({label}) if op == "symbol" else frozenset().union(*(arg.names for arg in args))
+    if op in SAMPLERS:
+        names |= {RANDOM}
     with _nodes_lock:
         return _nodes.setdefault((op, args, label), Expr(op, args, label, names))
 

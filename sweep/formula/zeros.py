@@ -2,7 +2,13 @@
 
 from collections.abc import Set
 
-from sweep.formula.expression import FALSE, TRUE, ZERO, Expr, node, walk
+from sweep.formula.expression import FALSE, SAMPLERS, TRUE, ZERO, Expr, node, walk
+
+# These are 0 where their first argument is.
+_THROUGH_ZERO = frozenset(
+    {"neg", "div", "pow", "sqrt", "mod", "refined", "expm1", "log1p", "erf"}
+    | {"sin", "tan", "asin", "atan", "sinh", "tanh"}
+)
 
 
 def both(a: Expr, b: Expr) -> Expr:
@@ -20,7 +26,7 @@ def exactly_zero(root: Expr, variables: Set[str]) -> Expr:
         of_args = [zero[arg] for arg in value.args]
         if value.op == "constant":
             zero[value] = TRUE if value.value == 0 else FALSE
-        elif value.op in ("symbol", "floor") or not value.names & variables:
+        elif value.op in {"symbol", "floor", *SAMPLERS} or not value.names & variables:
             zero[value] = node("eq", value, ZERO)
         elif value.op == "where":
             taken = value.args[0]
@@ -29,8 +35,10 @@ def exactly_zero(root: Expr, variables: Set[str]) -> Expr:
             zero[value] = either(*of_args)
         elif value.op in ("add", "sub"):
             zero[value] = both(*of_args)
-        elif value.op in ("neg", "div", "pow", "sqrt", "sin", "tanh", "mod"):
+        elif value.op in _THROUGH_ZERO:
             zero[value] = of_args[0]
+        elif value.op == "atan2":
+            zero[value] = both(of_args[0], node("lt", ZERO, value.args[1]))
         else:
             zero[value] = FALSE
     return zero[root]

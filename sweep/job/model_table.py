@@ -5,6 +5,7 @@ from typing import Any
 
 from sweep.errors import JobError, closest, suggestion
 from sweep.formula import expression as ex
+from sweep.formula.cancellation import without_cancellation
 from sweep.formula.expression import Expr
 from sweep.formula.parser import RESERVED, parse
 from sweep.formula.tokens import clean, is_name
@@ -39,6 +40,7 @@ def _growth_and_rule(table: dict[str, Any]) -> Model:
     if "f" not in take.names:
         raise JobError("model.rule: the formula does not use f, the stock after growth")
     _check_definitions_apply(defined, [grow, take])
+    grow, take = (without_cancellation(part, {"x", "f"}) for part in (grow, take))
 
     grown = ex.floored(grow)
     update = grown if take is ex.symbol("f") else ex.floored(ex.substitute(take, {ex.symbol("f"): grown}))
@@ -92,9 +94,9 @@ def _whole_map(table: dict[str, Any]) -> Model:
         name=name,
         formulas=texts,
         variables=variables,
-        updates=updates,
+        updates=tuple(without_cancellation(update, set(variables)) for update in updates),
         extinction=fields.flag(table.get("extinction", entry.extinction), "model.extinction"),
-        harvest=harvest,
+        harvest=harvest and without_cancellation(harvest, set(variables)),
         domain=entry.domain,
         defaults=entry.defaults,
         starts=entry.starts,

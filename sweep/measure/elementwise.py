@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from sweep.arrays import Floats
 from sweep.backends import Device
 from sweep.codegen import assemble
-from sweep.formula.evaluation import NUMPY, Operations
+from sweep.formula.evaluation import ELEMENTARY, NUMPY, Operations
 from sweep.measure.launcher import Launcher
 
-FUNCTIONS = ("exp", "log", "pow", "sin", "cos", "tanh", "floor")
+FUNCTIONS = tuple(ELEMENTARY)
 
 
 def kernel_operations(device: Device) -> Operations:
