@@ -37,8 +37,8 @@ struct Lanes {
         }
 
         OUTLINE void append_to(int* queue, int* length) const {
-            int* next = queue + *length;
-            *length += __builtin_popcountll(active);
+            if (!active) return;
+            int* next = queue + __atomic_fetch_add(length, __builtin_popcountll(active), __ATOMIC_RELAXED);
             if (active == ALL) {
                 __builtin_memcpy(next, lanes.index, sizeof lanes.index);
             } else {
