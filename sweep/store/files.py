@@ -33,6 +33,9 @@ class Files(ABC):
     def write(self, key: str, content: bytes, exclusive: bool = False) -> None:
         """Make a file appear whole or not at all. If `exclusive`, an existing one is a FileExistsError."""
 
+    def sync(self, key: str) -> None:  # noqa: B027
+        """Make a file outlast a power cut. A remote system sees to that itself."""
+
     @abstractmethod
     def names(self, folder: str = "") -> set[str]:
         """What a folder holds; nothing if it is not there."""
@@ -73,6 +76,16 @@ class LocalFiles(Files):
             Path(path).parent.mkdir(parents=True, exist_ok=True)
             _publish(path, content, exclusive)
 
+    def sync(self, key: str) -> None:
+        path = self.root / key
+        for entry in (path, path.parent):  # the folder holds its name
+            with suppress(OSError):  # Windows and some network file systems cannot
+                descriptor = os.open(entry, os.O_RDWR if entry is path else os.O_RDONLY)
+                try:
+                    os.fsync(descriptor)
+                finally:
+                    os.close(descriptor)
+
     def names(self, folder: str = "") -> set[str]:
         try:
             return {entry.name for entry in os.scandir(self.root / folder)}
@@ -103,6 +116,10 @@ def _publish(path: str, content: bytes, exclusive: bool) -> None:
             left = left[file.write(left) :]
 
 
+def draft_name(name: str) -> str:
+    return f"{name}.{os.urandom(8).hex()}.partial"
+
+
 def drafted(name: str) -> str | None:
     """The name that a draft was to be given. None if this is no draft."""
     return match[1] if (match := _DRAFT.fullmatch(name)) else None
@@ -111,7 +128,7 @@ def drafted(name: str) -> str | None:
 @contextmanager
 def drafting(path: str, exclusive: bool = False) -> Iterator[str]:
     """A path to write to, which becomes `path` if all goes well."""
-    draft = f"{path}.{os.urandom(8).hex()}.partial"
+    draft = draft_name(path)
     try:
         yield draft
         (_move_unless_there if exclusive else os.replace)(draft, path)
@@ -136,7 +153,7 @@ def _as_os_errors() -> Iterator[None]:
     """Each remote file system has exceptions of its own, as for missing credentials or being read-only."""
     try:
         yield
-    except OSError:
+    except (OSError, JobError):
         raise
     except Exception as error:
         raise OSError(" ".join(f"{type(error).__name__} {error}".split())) from error
@@ -168,7 +185,11 @@ class RemoteFiles(Files):
         options = {"mode": "create"} if exclusive else {}
         try:
             self.system.pipe_file(path, content, **options)
-        except FileNotFoundError:  # not an object store: it has real folders
+        except FileNotFoundError:  # it has real folders, or there is no such bucket
+            # On an object store `makedirs` would create the bucket, which is likelier a typing error.
+            bucket = re.split(r"(?<=[^/])/", path, maxsplit=1)[0]
+            if not self.system.exists(bucket):
+                raise JobError(f"{self.name}: there is no bucket or top folder {bucket!r}") from None
             self.system.makedirs(path.rpartition("/")[0], exist_ok=True)
             self.system.pipe_file(path, content, **options)
 

@@ -1,7 +1,6 @@
 """A result that is kept in memory."""
 
 import math
-import os
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,15 +10,21 @@ from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import Job
 from sweep.store import schema
+from sweep.store.limits import available_memory
 from sweep.store.tiling import Tile, Tiling, bytes_per_cell
+
+RESULT_SHARE = 0.8  # of the available memory; the tiles in flight need the rest
 
 
 class Memory:
     def __init__(self, job: Job) -> None:
         self.job, self.tiling = job, Tiling.of(job)
         needed = math.prod(self.tiling.shape) * bytes_per_cell(job)
-        if needed > 0.8 * _installed_memory():
-            raise JobError(f"out: the result needs {needed / 1e9:,.0f} GB of memory; give a path for a store")
+        if needed > (room := RESULT_SHARE * available_memory()):
+            raise JobError(
+                f"out: the result needs {needed / 1e9:,.2f} GB of memory, and there is room for "
+                f"{room / 1e9:,.2f} GB; give a path for a store"
+            )
         self._arrays = {
             name: np.empty((*self.tiling.shape, *output.dimensions.values()), output.dtype)
             for name, output in job.outputs.items()
@@ -37,7 +42,3 @@ class Memory:
             for name, array in self._arrays.items()
         }
         return xr.Dataset(variables, schema.coordinates(job), schema.attributes(job))
-
-
-def _installed_memory() -> float:
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else math.inf

@@ -16,10 +16,11 @@ Metadata: TypeAlias = dict[str, Any]
 METADATA = "zarr.json"
 PROGRESS = "progress"
 MARKS = f"{PROGRESS}/done"
+LAYOUT = f"{PROGRESS}/{METADATA}"
 
 
-def new_root(job: Job) -> Metadata:
-    tiling, attributes = Tiling.of(job), schema.attributes(job)
+def new_root(job: Job, tiling: Tiling | None = None) -> Metadata:
+    tiling, attributes = tiling or Tiling.of(job), schema.attributes(job)
     coordinates = schema.coordinates(job)
     nodes = {
         name: array_metadata({dimension: len(values)}, values.shape, values.dtype.name, {})
@@ -64,6 +65,11 @@ def parsed(content: bytes | None) -> Metadata:
     return metadata if isinstance(metadata, dict) else {}
 
 
+def is_blank(content: bytes | None) -> bool:
+    """What a power cut leaves of a file that had not reached the disk: nothing, or zeros."""
+    return not (content or b"").strip(b"\0")
+
+
 def read_root(files: Files) -> Metadata | None:
     """The root of a sweep's result, or None where there is nothing yet. Anything else is refused."""
     try:
@@ -75,6 +81,8 @@ def read_root(files: Files) -> Metadata | None:
     if content is None and not occupied:
         return None
     root = parsed(content)
+    if not root and layout_of(files):
+        raise JobError(f"{files.name}: its {METADATA} is lost; running the job that began it rebuilds that")
     if content is not None and not root:
         raise JobError(f"{files.name}: its {METADATA} is not valid JSON, so it is left alone")
     attributes = root.get("attributes")
@@ -86,6 +94,12 @@ def read_root(files: Files) -> Metadata | None:
             f"version {schema.FORMAT_VERSION}; upgrade regime-sweep"
         )
     return root
+
+
+def layout_of(files: Files) -> Metadata:
+    """The attributes of `progress`, from its own file. Empty if they are not those of a sweep."""
+    found = parsed(files.read(LAYOUT)).get("attributes")
+    return found if isinstance(found, dict) and found.keys() >= {"tile_shape", "fingerprint"} else {}
 
 
 def existing_root(files: Files) -> Metadata:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import time
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
@@ -14,17 +15,19 @@ from sweep.errors import JobError, RunError
 from sweep.job import Job
 from sweep.store import algorithm, chunks, schema
 from sweep.store.algorithm import Algorithm
-from sweep.store.files import Files, Location, drafted, files_at
+from sweep.store.files import Files, Location, draft_name, drafted, files_at
 from sweep.store.identity import CAPTIONS, difference, fingerprint, without_captions
 from sweep.store.metadata import (
+    LAYOUT,
     MARKS,
     METADATA,
     PROGRESS,
     Metadata,
     existing_root,
+    is_blank,
+    layout_of,
     new_root,
     nodes_of,
-    parsed,
     read_root,
     serialised,
 )
@@ -82,18 +85,43 @@ class Store:
         old = cls.at(files.location) if overwrite and read_root(files) else None
         store = cls(files, new_root(job))
         try:
+            store._check_names_differ()
             if old:
                 old._clear()
-            files.write(METADATA, serialised(store.root), exclusive=not old)
+            store.write_root(exclusive=not old)
         except OSError as error:
             if isinstance(error, FileExistsError) and (joined := cls.find(files, job)):
                 return joined
             raise RunError(f"{files.name}: cannot create the store: {error.strerror or error}") from None
         return store
 
+    def write_root(self, exclusive: bool = False) -> None:
+        self.files.write(METADATA, serialised(self.root), exclusive)
+        self.files.sync(METADATA)
+
+    def _check_names_differ(self) -> None:
+        """Each array is a folder, and macOS and Windows take `A` and `a`, or `Δ` and `δ`, for one."""
+        seen: dict[str, str] = {}
+        for name in self.nodes:
+            twin = seen.setdefault(unicodedata.normalize("NFD", name).casefold(), name)
+            if twin != name and self._ignores_case():
+                raise JobError(
+                    f"{self.files.name}: this file system ignores case, so {twin} and {name} "
+                    "would share a folder; rename one of them"
+                )
+
+    def _ignores_case(self) -> bool:
+        probe, was_there = draft_name(METADATA), bool(self.files.names())
+        self.files.write(probe, b"")
+        ignores = self.files.read(probe.upper()) is not None
+        self.files.remove(probe)
+        if ignores and not was_there:
+            self.files.remove("")
+        return ignores
+
     def _clear(self) -> None:
         """Delete in the reverse order of writing, so that a kill midway leaves no tile looking done."""
-        self.files.remove(f"{PROGRESS}/{METADATA}")  # stops the writers
+        self.files.remove(LAYOUT)  # stops the writers
         for folder in [*reversed(self.arrays), PROGRESS, *schema.coordinates(self.job)]:
             for name in sorted(filter(_is_ours, self.files.names(folder)), reverse=True):
                 self.files.remove(f"{folder}/{name}")
@@ -118,14 +146,14 @@ class Store:
         return coordinates | {f"{name}/{METADATA}": serialised(node) for name, node in self.nodes.items()}
 
     def furnish(self, job: Job) -> None:
-        """Write what is missing of the frame, as its first writer may have been killed, and new captions."""
+        """Write what a kill or a power cut has left missing or blank of the frame, and new captions."""
         with self.writing():
             for key, content in self.frame().items():
-                if self.files.read(key) is None:
+                if is_blank(self.files.read(key)):
                     self.files.write(key, content)
+                    if key == LAYOUT:
+                        self.files.sync(key)  # a lost root is rebuilt from it
             self._take_up_captions(job)
-        if merged := {name for name in self.nodes if name.isascii()} - self.files.names() - {MARKS}:
-            raise JobError(f"{self.files.name}: this file system ignores case, so rename {min(merged)}")
 
     def _take_up_captions(self, job: Job) -> None:
         captions, stored = (
@@ -135,7 +163,7 @@ class Store:
             attributes = self.root["attributes"]
             text = schema.job_to_json(without_captions(json.loads(attributes["job"])) | captions)
             attributes |= {"title": job.title, "job": text}
-            self.files.write(METADATA, serialised(self.root))
+            self.write_root()
             self.job = schema.job_from_json(text)
 
     def take_up_flags(self) -> None:
@@ -146,7 +174,7 @@ class Store:
                 stored |= now
                 with self.writing():
                     self.files.write(f"{name}/{METADATA}", serialised(self.nodes[name]))
-                    self.files.write(METADATA, serialised(self.root))
+                    self.write_root()
 
     def write(self, tile: Tile, values: Mapping[str, Array], began: float) -> None:
         """Keep a tile's results, and then mark it done."""
@@ -162,9 +190,10 @@ class Store:
 
     def sign(self, *makers: Algorithm) -> None:
         """Record algorithms, before the first tile that they make."""
-        for maker in [*self.algorithms(), *makers]:  # earlier ones first, in case they are only implied
-            if self.files.read(key := f"{MARKS}/{maker.record}") is None:
-                self.files.write(key, b"")
+        with self.writing():
+            for maker in [*self.algorithms(), *makers]:  # earlier ones first, in case they are only implied
+                if self.files.read(key := f"{MARKS}/{maker.record}") is None:
+                    self.files.write(key, b"")
 
     def algorithms(self) -> set[Algorithm]:
         """Those that have made tiles here."""
@@ -176,8 +205,7 @@ class Store:
         return found
 
     def _check_is_still_ours(self) -> None:
-        layout = parsed(self.files.read(f"{PROGRESS}/{METADATA}")).get("attributes", {})
-        if layout.get("fingerprint") != self.fingerprint:
+        if layout_of(self.files).get("fingerprint") != self.fingerprint:
             raise RunError(f"{self.files.name}: was deleted, damaged or overwritten during the run")
 
     @contextmanager

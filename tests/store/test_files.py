@@ -1,11 +1,15 @@
 import errno
 import uuid
+from typing import ClassVar
 
+import fsspec
 import pytest
+from fsspec.implementations.memory import MemoryFileSystem
 
 import sweep
 from sweep import JobError
 from sweep.store.files import RemoteFiles, files_at
+from tests.runs import fill
 
 
 @pytest.fixture(params=["folder", "memory", "fsspec folder"])
@@ -65,3 +69,28 @@ def test_a_remote_systems_own_errors_become_one_line(monkeypatch):
 def test_bad_locations_are_refused(location):
     with pytest.raises(JobError):
         files_at(location)
+
+
+class Buckets(MemoryFileSystem):
+    """Like S3, it writes only into a bucket that exists, and `makedirs` creates one."""
+
+    protocol = "buckets"
+    store: ClassVar = {}
+    pseudo_dirs: ClassVar = ["", "/results"]
+
+    @classmethod
+    def _strip_protocol(cls, path):
+        return super()._strip_protocol(path.removeprefix("buckets://"))
+
+    def pipe_file(self, path, value, **options):
+        if "/" + path.split("/")[1] not in self.pseudo_dirs:
+            raise FileNotFoundError("The specified bucket does not exist")
+        super().pipe_file(path, value, **options)
+
+
+def test_a_mistyped_bucket_is_not_created():
+    fsspec.register_implementation("buckets", Buckets, clobber=True)
+    with pytest.raises(JobError, match=r"no bucket.*reslts"):
+        fill("buckets://reslts/runs/out.zarr")
+    assert (Buckets.store, Buckets.pseudo_dirs) == ({}, ["", "/results"])
+    assert fill("buckets://results/runs/out.zarr").tiles_left == 0

@@ -1,6 +1,7 @@
 import errno
 import json
 import shutil
+import sys
 import uuid
 from dataclasses import asdict
 
@@ -224,12 +225,20 @@ def test_only_what_we_wrote_is_ever_deleted(path):
     assert not list(path.glob("lyapunov/c*"))
 
 
-def test_names_that_the_file_system_confuses_are_refused(path, monkeypatch):
-    write = LocalFiles.write
-    monkeypatch.setattr(LocalFiles, "write", lambda self, key, *a, **k: write(self, key.lower(), *a, **k))
-    job = sweep.Job(model={"map": "k*x*(K - x)"}, parameters={"k": [1, 2], "K": [1, 3]}, initial={"x": 0.1})
-    with pytest.raises(JobError, match="ignores case, so rename K"):
-        fill(path, job)
+@pytest.mark.parametrize("twins", [("k", "K"), ("δ", "Δ"), ("k", "Regime"), ("k", "Progress")])
+def test_names_that_the_file_system_confuses_are_refused_before_writing(path, monkeypatch, twins):
+    model = {"map": "{}*x*({} - x)".format(*twins)}
+    job = sweep.Job(model=model, parameters=dict.fromkeys(twins, (1, 2)), initial={"x": 0.1})
+    with monkeypatch.context() as patch:
+        read = LocalFiles.read
+        patch.setattr(LocalFiles, "read", lambda self, key: read(self, key.casefold()))
+        with pytest.raises(JobError, match=f"ignores case, so .*{twins[1]}"):
+            Store.create(files_at(path), job)
+    assert not path.exists()
+    if sys.platform == "linux":
+        Store.create(files_at(path), job).furnish(job)
+        assert set(twins) <= set(sweep.open(path).coords)
+        assert not list(path.rglob("*.partial"))
 
 
 def test_a_store_keeps_its_budget_and_variables_when_defaults_change(path, monkeypatch):
