@@ -2,10 +2,12 @@
 # On a machine with a GPU, add EXTRAS=cuda12 or EXTRAS=cuda13.
 PYTHON ?= python3
 EXTRAS ?=
+CLANG_FORMAT ?= clang-format-19
+KERNELS := $(shell find kernels -name '*.h' -o -name '*.cu')
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint exhaustive benchmarks gallery test-environment
+.PHONY: demo test lint format format-check exhaustive benchmarks gallery notebooks test-environment
 
 demo: .venv/installed$(EXTRAS)
 	$(BIN)/sweep run jobs/threshold_constant_catch.toml -o threshold_constant_catch.zarr
@@ -18,6 +20,14 @@ lint: test-environment
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
+format: test-environment
+	$(BIN)/ruff format
+	$(CLANG_FORMAT) -i $(KERNELS)
+
+# Not part of `lint`, which needs only Python.
+format-check:
+	$(CLANG_FORMAT) --dry-run --Werror $(KERNELS)
+
 # NVRTC on every catalogue model, every notebook and every example in the docs.
 exhaustive: test-environment
 	$(BIN)/pytest -m exhaustive
@@ -29,9 +39,13 @@ benchmarks: .venv/peers
 	$(BIN)/python -m benchmarks.curves
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.gpu_host
 
 gallery: .venv/installed$(EXTRAS)
 	$(BIN)/python docs/gallery/draw.py
+
+notebooks: test-environment
+	$(BIN)/python notebooks/rebuild.py
 
 test-environment: .venv/test
 
