@@ -26,6 +26,7 @@ cluster = SLURMCluster(
     walltime="01:00:00",
     # Retire before the time limit, or Dask counts the kill against the tiles in flight.
     worker_extra_args=["--lifetime", "55m", "--lifetime-stagger", "2m", "--no-dashboard"],
+    job_script_prologue=["export PYTHONSAFEPATH=1"],  # or a sweep.py in this folder would hide the package
     interface=arguments.interface,
     scheduler_options={"dashboard_address": "127.0.0.1:0"},
 )

@@ -9,6 +9,7 @@
 #SBATCH --cpus-per-task=16
 #SBATCH --time=4:00:00
 set -eu
+export PYTHONSAFEPATH=1  # or a sweep.py in this folder would hide the package
 
 interface=${INTERFACE:-ib0}  # the cluster's private network: whoever reaches a scheduler can run code on it
 scheduler=$PWD/scheduler-$SLURM_JOB_ID.json

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sweep.analysis.orbit import orbit
     from sweep.analysis.yields import hydra_effect, yield_peaks
     from sweep.bifurcation import curves, cycles
+    from sweep.engine.deepening import deepen
     from sweep.engine.running import run
     from sweep.explorer import explore
     from sweep.job import Job
@@ -32,6 +33,7 @@ __all__ = [
     "classify",
     "curves",
     "cycles",
+    "deepen",
     "explore",
     "flow",
     "hydra_effect",
@@ -57,6 +59,7 @@ _HOMES = {
     "flow": "sweep.analysis.fisheries",
     "reference_points": "sweep.analysis.fisheries",
     "explore": "sweep.explorer",
+    "deepen": "sweep.engine.deepening",
     "open": "sweep.store.reading",
     "run": "sweep.engine.running",
 }

@@ -58,6 +58,17 @@ def assert_clean(location, job):
         assert stored[name].values.tobytes() == variable.values.tobytes(), name
 
 
+def assert_agrees(deepened, job):
+    """As a fresh run, but that a cycle found at the very end of the short budget is left at another point."""
+    fresh = job if isinstance(job, xr.Dataset) else clean(job)
+    for name, variable in fresh.data_vars.items():
+        found = deepened[name].compute()
+        is_cycle = fresh.regime == sweep.Regime.PERIODIC
+        xr.testing.assert_equal(found.where(~is_cycle), variable.where(~is_cycle))
+        if not name.endswith("_final"):
+            xr.testing.assert_allclose(found, variable, rtol=1e-5, atol=1e-6)
+
+
 def fill(location, job=PLANE, part=(0, 1)):
     return into_store(job, location, Threads("cpu"), part=part)
 

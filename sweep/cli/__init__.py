@@ -21,6 +21,7 @@ from sweep.version import __version__
 
 COMMANDS = (
     "run",
+    "deepen",
     "plot",
     "curves",
     "explore",
@@ -28,6 +29,7 @@ COMMANDS = (
     "verify",
     "submit",
     "export",
+    "examples",
     "models",
     "source",
     "doctor",
@@ -36,6 +38,7 @@ COMMANDS = (
 _SUMMARY = "Regime maps of harvested populations, and of any map you type, on CUDA and SIMD."
 _EXAMPLES = """\
 examples:
+  sweep examples FOLDER                   job files and notebooks to begin with
   sweep run job.toml                      write job.zarr and job.png; run again, it resumes
   sweep run job.toml --set H.num=4096 -o fine.zarr
   sweep plot job.zarr -o figure.pdf

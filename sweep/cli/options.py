@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -49,6 +50,13 @@ def count(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= MOST_PARTS:
         raise argparse.ArgumentTypeError(f"expected a whole number from 1 to {MOST_PARTS:,}, got {text!r}")
     return int(text)
+
+
+def steps(text: str) -> int:
+    with suppress(ValueError):
+        if (number := float(text)).is_integer():
+            return int(number)
+    raise argparse.ArgumentTypeError(f"expected a whole number, as in 1000000 or 1e6, got {text!r}")
 
 
 def read_job(arguments: argparse.Namespace) -> Job:

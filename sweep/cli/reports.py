@@ -35,7 +35,7 @@ def place(store: Store, tile: Tile) -> str:
 
 
 def grid(job: Job) -> None:
-    sizes = [*job.sizes.items(), *([("replicate", job.noise.replicates)] if job.noise else [])]
+    sizes = [*job.sizes.items(), *job.kind.pooled.items()]
     dimensions = " × ".join(f"{name} {size:,}" for name, size in sizes)
     line("job", job.title or job.model.name)
     line("orbits", f"{job.orbits:,} ({dimensions})")

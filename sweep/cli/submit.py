@@ -6,6 +6,7 @@ Submit again to resume after the time limit. Options after -- go to sbatch.
 examples:
   sweep submit job.toml --parts 32 --cpus 16 --time 4:00:00
   sweep submit job.toml --parts 4 --gpus 2 --partition gpu -- --account=ecology --mail-type=END
+  sweep submit job.zarr --deepen 1e6 -o deep.zarr
   sweep submit job.toml --dry-run         print the script instead
 """
 
@@ -46,20 +47,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--mem", metavar="SIZE", help="memory for each task, as in 8G")
     add("--time", metavar="H:MM:SS", help="time limit of each task")
     add("--partition", metavar="NAME", help="Slurm's name for the queue")
+    add("--deepen", type=options.steps, metavar="STEPS", help="JOB is a store, to be deepened to these steps")
     add("--dry-run", action="store_true", help="print the script; write and submit nothing")
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from sweep.cli import reports
     from sweep.store.files import files_at
+    from sweep.store.recovery import rebuild_lost_root
     from sweep.store.store import Store
     from sweep.store.tiling import Tiling
 
-    job, files = options.read_job(arguments), files_at(options.output_of(arguments))
+    job, words, given = _running(arguments) if arguments.deepen is None else _deepening(arguments)
+    files = files_at(options.output_of(arguments))
+    if not arguments.dry_run:
+        rebuild_lost_root(files, job)
     store = Store.find(files, job)  # refuse another job's store now, and not after hours in the queue
     parts = min(arguments.parts, len(store.tiling if store else Tiling.of(job)))
     name = re.sub(r"[^\w.-]+", "_", Path(options.beside(files.location, "")).name).lstrip("-.") or "sweep"
-    text = _script(job, files.location, name, parts, arguments)
+    text = _script([*words, "-o", files.location], given, name, parts, arguments)
     if arguments.dry_run:
         sys.stdout.buffer.write(text.encode())
         return 0
@@ -77,7 +83,23 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _script(job: Job, store: str, name: str, parts: int, arguments: argparse.Namespace) -> str:
+def _running(arguments: argparse.Namespace) -> tuple[Job, list[str], str]:
+    """The job, the first words of each task's command, and its standard input."""
+    job = options.read_job(arguments)
+    return job, ["run", "/dev/stdin"], job.to_toml()
+
+
+def _deepening(arguments: argparse.Namespace) -> tuple[Job, list[str], str]:
+    from sweep.engine.deepening import plan
+    from sweep.store.files import files_at
+
+    if arguments.set or arguments.output is None:
+        raise JobError("--deepen: needs -o for the new store, and takes no --set")
+    job, _ = plan(arguments.job, arguments.deepen)
+    return job, ["deepen", files_at(arguments.job).location, f"--max-steps={arguments.deepen}"], ""
+
+
+def _script(words: list[str], given: str, name: str, parts: int, arguments: argparse.Namespace) -> str:
     gpus = None if arguments.gpus in (None, "0") else f"gpu:{arguments.gpus}"
     requests = {
         "job-name": name,
@@ -100,17 +122,16 @@ def _script(job: Job, store: str, name: str, parts: int, arguments: argparse.Nam
         lines[-1].append(word)
     # A task that finds no GPU should fail, and not spend its allocation on one core.
     backend = "cuda" if gpus and arguments.backend == "auto" else arguments.backend
-    command = shlex.join(
-        [sys.executable, "-m", "sweep", "run", "/dev/stdin", "-o", store, "--backend", backend]
-    )
+    # Without -P, a sweep.py in the working folder would be run instead.
+    command = shlex.join([sys.executable, "-P", "-m", "sweep", *words, "--backend", backend])
+    # No line of TOML can be this delimiter, and its quotes keep the shell out of the text.
+    document = f" <<'END OF JOB'\n{given}END OF JOB" if given else ""
     return "\n".join(
         [
             "#!/bin/sh",
             *(f"#SBATCH {' '.join(map(_directive_word, line))}" for line in lines),
             "",
-            # No line of TOML can be this delimiter, and its quotes keep the shell out of the text.
-            f"exec {command} --part \"$SLURM_ARRAY_TASK_ID/{parts}\" <<'END OF JOB'",
-            job.to_toml() + "END OF JOB\n",
+            f'exec {command} --part "$SLURM_ARRAY_TASK_ID/{parts}"{document}\n',
         ]
     )
 

@@ -5,17 +5,22 @@ from __future__ import annotations
 import itertools
 import json
 import threading
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from sweep import backends, measure
 from sweep.arrays import Array
 from sweep.backends import Device
-from sweep.engine.workers import Advance, Sink, batch_size, compute_batch
+from sweep.engine.batches import Batch, equal_shares
+from sweep.engine.workers import Advance, Earlier, Sink
+from sweep.engine.writers import Writers
 from sweep.errors import JobError, RunError
 from sweep.job import Job, fields
 from sweep.store.schema import job_from_json
@@ -43,25 +48,32 @@ class Cluster:
 
     def prepare(self, job: Job) -> None:
         """Waits for the first worker, which tells how many orbits a task should hold."""
-        trial = self._client.submit(_prepare, json.dumps(job.resolved()), self._backend, pure=False)
         with _failures_explained():
+            _check_package(self._client.submit(find_spec, "sweep", pure=False).result())
+            trial = self._client.submit(_prepare, json.dumps(job.resolved()), self._backend, pure=False)
             self._found, self._capacity = trial.result()
 
-    def compute(self, sink: Sink, tiles: Sequence[Tile], advance: Advance) -> None:
+    def _drivers(self) -> int:
+        return max(1, sum(self._client.nthreads().values()))
+
+    def compute(
+        self, sink: Sink, tiles: Sequence[Tile], advance: Advance, earlier: Earlier | None = None
+    ) -> None:
         from distributed import as_completed
 
         in_flight: dict[Future[Any], Sequence[Tile]] = {}
-        finished, task, sent = as_completed(loop=self._client.loop), _task_for(sink), 0
+        finished, task = as_completed(loop=self._client.loop), _task_for(sink)
         try:
             with _failures_explained():
-                while sent < len(tiles) or in_flight:
-                    lanes = max(1, sum(self._client.nthreads().values()))
-                    while sent < len(tiles) and len(in_flight) < lanes + BACKLOG:
-                        batch = tiles[
-                            sent : sent + batch_size(sink, self._capacity, len(tiles) - sent, lanes)
-                        ]
-                        future = self._client.submit(*task, batch, self._backend, pure=False, priority=-sent)
-                        in_flight[future], sent = batch, sent + len(batch)
+                queue = deque(equal_shares(sink, tiles, self._capacity, self._drivers()))
+                while queue or in_flight:
+                    most = self._drivers() + BACKLOG
+                    while queue and len(in_flight) < most:
+                        batch = Batch.of(sink, queue.popleft(), earlier)
+                        future = self._client.submit(
+                            *task, batch, self._backend, pure=False, priority=len(queue)
+                        )
+                        in_flight[future] = batch.tiles
                         finished.add(future)
                     for future in finished.next_batch():
                         for written in future.result():
@@ -70,6 +82,17 @@ class Cluster:
         finally:
             with suppress(Exception):  # the scheduler may be what failed
                 self._client.cancel(list(in_flight))
+
+
+def _check_package(found: ModuleSpec | None) -> None:
+    """Before a worker imports it: a script of that name in its working folder would be run instead."""
+    if found is None:
+        raise RunError("the Dask workers lack regime-sweep; install it there too")
+    if found.submodule_search_locations is None:
+        raise RunError(
+            f"the Dask workers would take {found.origin} for this package; "
+            "rename that file, or start them and the scheduler with PYTHONSAFEPATH=1"
+        )
 
 
 def _task_for(sink: Sink) -> tuple[Any, ...]:
@@ -113,6 +136,11 @@ def _prepare(job_text: str, backend: str) -> tuple[str, int]:
     return device.backend, measure.capacity(job, device)
 
 
+def _compute(sink: Sink, batch: Batch, backend: str) -> None:
+    with Writers(sink, lambda orbits: None, threading.Event()) as writers:
+        writers.compute(batch, _device(backend))
+
+
 @lru_cache(maxsize=4)
 def _store(location: str, fingerprint: str) -> Store:
     with suppress(JobError):
@@ -121,11 +149,11 @@ def _store(location: str, fingerprint: str) -> Store:
     raise RunError(f"{location}: a worker does not see this store; use a shared file system or a URL")
 
 
-def _into_store(location: str, fingerprint: str, tiles: Sequence[Tile], backend: str) -> tuple[()]:
+def _into_store(location: str, fingerprint: str, batch: Batch, backend: str) -> tuple[()]:
     store = _store(location, fingerprint)
     # Dask runs a finished task again if its worker dies before the client has heard of it.
-    if left := [tile for tile in tiles if not store.is_done(tile)]:
-        compute_batch(store, left, _device(backend))
+    if not all(map(store.is_done, batch.tiles)):
+        _compute(store, batch, backend)
     return ()
 
 
@@ -141,7 +169,7 @@ class _Parcel:
         self.writes.append((tile, values, began))
 
 
-def _into_parcel(job_text: str, tiling: Tiling, tiles: Sequence[Tile], backend: str) -> Sequence[object]:
+def _into_parcel(job_text: str, tiling: Tiling, batch: Batch, backend: str) -> Sequence[object]:
     parcel = _Parcel(job_from_json(job_text), tiling)
-    compute_batch(parcel, tiles, _device(backend))
+    _compute(parcel, batch, backend)
     return parcel.writes

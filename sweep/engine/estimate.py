@@ -19,7 +19,6 @@ from sweep.store.tiling import FEWEST_ORBITS, Tile, Tiling
 
 PATCHES = 128
 SECONDS = 2.0
-MOST_REPLICATES = 2**16  # of a noisy job's cell, which might alone take hours
 
 
 @dataclass(frozen=True)
@@ -45,9 +44,7 @@ class _Scales:
 
 def estimate(job: Job, backend: str) -> Estimate:
     """Time patches drawn at random, on all of this machine's devices."""
-    whole, enough = job, Event()
-    if job.noise and job.noise.replicates > MOST_REPLICATES:
-        job = job.replace({"noise.replicates": MOST_REPLICATES})
+    whole, job, enough = job, job.replace(job.kind.for_sampling), Event()
     threads, tiling = Threads(backend, enough), Tiling.of(whole)
     threads.prepare(job)
     patch_orbits = min(FEWEST_ORBITS // 2, tiling.orbits(whole, (0,) * len(tiling.shape)))

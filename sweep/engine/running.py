@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sweep.engine.cluster import Cluster
 from sweep.engine.progress import reporting
 from sweep.engine.threads import Threads
-from sweep.engine.workers import Sink, Workers
+from sweep.engine.workers import Earlier, Sink, Workers
+from sweep.errors import JobError
 from sweep.job import Job, JobLike, as_job
 from sweep.store import algorithm
+from sweep.store.algorithm import Algorithm
 from sweep.store.files import Location, files_at
+from sweep.store.identity import fingerprint
 from sweep.store.metadata import read_root
+from sweep.store.recovery import rebuild_lost_root
 from sweep.store.store import Store
 from sweep.store.tiling import Tile
 
@@ -42,13 +46,32 @@ def run(
     overwrite: start `out` afresh. Without it, a store of another job is a `JobError`.
     progress: whether to report progress. By default, only in a terminal or a notebook.
     """
-    job, workers = as_job(job), workers_for(backend, client)
+    return sweep_job(as_job(job), out, workers_for(backend, client), overwrite, progress)
+
+
+@dataclass(frozen=True)
+class Shallow:
+    """The result of the same job under a shorter budget."""
+
+    attributes: Mapping[str, Any]
+    outputs: Earlier
+    algorithms: frozenset[Algorithm]
+
+
+def sweep_job(
+    job: Job,
+    out: Location | None,
+    workers: Workers,
+    overwrite: bool,
+    progress: bool | None,
+    shallow: Shallow | None = None,
+) -> xr.Dataset:
     if out is None:
-        return in_memory(job, workers, progress)
+        return in_memory(job, workers, progress, shallow)
     from sweep.store import reading
 
     try:
-        into_store(job, out, workers, overwrite=overwrite, progress=progress)
+        into_store(job, out, workers, overwrite=overwrite, progress=progress, shallow=shallow)
     except KeyboardInterrupt as interrupt:
         interrupt.add_note(f"Finished tiles are kept in {out}; run again, without overwrite, to resume.")
         raise
@@ -59,13 +82,17 @@ def workers_for(backend: str, client: Client | None) -> Workers:
     return Threads(backend) if client is None else Cluster(client, backend)
 
 
-def in_memory(job: Job, workers: Workers, progress: bool | None = False) -> xr.Dataset:
+def in_memory(
+    job: Job, workers: Workers, progress: bool | None = False, shallow: Shallow | None = None
+) -> xr.Dataset:
     """With `Threads(backend, cancel)` as the workers, another thread can stop this."""
     from sweep.store.memory import Memory
 
     memory = Memory(job)
     workers.prepare(job)
-    _compute(memory, memory.tiling.tiles(), workers, job.orbits, progress)
+    if shallow:
+        _warn_if_mixed("the result", [*shallow.algorithms, algorithm.current()])
+    _compute(memory, memory.tiling.tiles(), workers, job.orbits, progress, shallow)
     return memory.dataset()
 
 
@@ -88,10 +115,14 @@ def into_store(
     part: tuple[int, int] = (0, 1),
     overwrite: bool = False,
     progress: bool | None = False,
+    shallow: Shallow | None = None,
 ) -> Work:
     """Compute what the store lacks of one part of the job."""
     files = files_at(out)
-    read_root(files)  # refuse what is not a store before waiting for a compiler or a cluster
+    rebuild_lost_root(files, job)
+    root = read_root(files)  # refuse what is not a store before waiting for a compiler or a cluster
+    if root and shallow and fingerprint(root["attributes"]) == fingerprint(shallow.attributes):
+        raise JobError(f"{files.name}: holds the result that is to be deepened; choose another output")
     store = None if overwrite else Store.find(files, job)
     if store is None or store.pending(*part):
         workers.prepare(store.job if store else job)
@@ -99,18 +130,32 @@ def into_store(
     store.furnish(job)
 
     began, tiles = time.perf_counter(), store.pending(*part)
-    if mixed := algorithm.mixture([*store.algorithms(), *([algorithm.current()] if tiles else [])]):
-        warnings.warn(f"{store.files.name} is {mixed}", stacklevel=3)
+    if tiles and shallow:
+        store.sign(*shallow.algorithms)
+    _warn_if_mixed(files.name, [*store.algorithms(), *([algorithm.current()] if tiles else [])])
     if tiles:
         store.release_claim()
         store.take_up_flags()
-        _compute(store, tiles, workers, store.tiling.orbits(job, *store.tiling.tiles(*part)), progress)
+        total = store.tiling.orbits(job, *store.tiling.tiles(*part))
+        _compute(store, tiles, workers, total, progress, shallow)
     seconds, left = time.perf_counter() - began, store.pending()
     if not left:
         store.tidy()
     return Work(store, len(tiles), store.tiling.orbits(job, *tiles), seconds, len(left))
 
 
-def _compute(sink: Sink, tiles: Sequence[Tile], workers: Workers, total: int, progress: bool | None) -> None:
+def _warn_if_mixed(name: str, algorithms: Sequence[Algorithm]) -> None:
+    if mixed := algorithm.mixture(algorithms):
+        warnings.warn(f"{name} is {mixed}", stacklevel=5)  # the caller of `run` or `deepen`
+
+
+def _compute(
+    sink: Sink,
+    tiles: Sequence[Tile],
+    workers: Workers,
+    total: int,
+    progress: bool | None,
+    shallow: Shallow | None,
+) -> None:
     with reporting(total, total - sink.tiling.orbits(sink.job, *tiles), progress) as advance:
-        workers.compute(sink, tiles, advance)
+        workers.compute(sink, tiles, advance, shallow.outputs if shallow else None)

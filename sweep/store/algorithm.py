@@ -76,5 +76,5 @@ def mixture(algorithms: Iterable[Algorithm]) -> str | None:
         return None
     return (
         f"mixed: its tiles come from the algorithms of regime-sweep {' and '.join(map(str, algorithms))}, "
-        "whose answers may differ; to redo it with one, run the job again with --overwrite"
+        "whose answers may differ; to redo it with one, `sweep run` its job with --overwrite"
     )

@@ -49,6 +49,15 @@ def test_another_jobs_store_needs_overwrite(command):
     assert_clean("job.zarr", PLANE.replace(r=2))
 
 
+@pytest.mark.parametrize("how", [["--overwrite", "--no-picture"], ["--no-picture"], ["--part", "0/2"]])
+def test_an_old_picture_beside_a_new_store_is_pointed_out(command, tmp_path, how):
+    if "--overwrite" in how:
+        assert "job.png" not in command("run", "job.toml", "--set", "T.num=3", "--no-picture").out
+    (tmp_path / "job.png").write_text("old")
+    assert "old job.png is from before this run" in command("run", "job.toml", *how).out
+    assert (tmp_path / "job.png").read_text() == "old"
+
+
 def test_the_picture_goes_beside_a_remote_store(command, tmp_path):
     assert command("run", "job.toml", "-o", f"memory://{tmp_path}/v1.2.zarr/").status == 0
     assert fsspec.filesystem("memory").cat_file(f"{tmp_path}/v1.2.png").startswith(PNG)

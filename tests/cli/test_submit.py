@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 import sweep
-from tests.runs import PLANE, assert_clean, fill, job_file, needs_slurm
+from tests.runs import PLANE, assert_agrees, assert_clean, fill, job_file, needs_slurm
 
 TITLE = 'it\'s "$(touch title)" `touch title`\nEND OF JOB\n#SBATCH --exclusive\ntouch title α'
 NAME = 'it\'s a "$(touch name)" 100% \\ job'
@@ -51,6 +51,17 @@ def test_paths_and_titles_stay_text(command, tmp_path):
     assert sweep.open(f"{NAME}.zarr").title == TITLE
     job = PLANE.replace({"title": TITLE}, r=2.5)
     assert fill(tmp_path / f"{NAME}.zarr", job).tiles == 3
+
+
+def test_tasks_deepen_a_store_though_the_user_has_a_sweep_py(command, tmp_path):
+    fill("job.zarr")
+    (tmp_path / "sweep.py").write_text("print('mine')")
+    assert command("submit", "job.zarr", "--deepen", 4096, "--dry-run").status == 2
+    script = command("submit", "job.zarr", "--deepen", 4096, "-o", "deep.zarr", "--parts", 2, "--dry-run").out
+    subprocess.run(["sh", "-c", script], env=os.environ | {"SLURM_ARRAY_TASK_ID": "1"}, check=True)
+    deeper = PLANE.replace({"orbit.max_steps": 4096})
+    assert fill("deep.zarr", deeper).tiles == 3
+    assert_agrees(sweep.open("deep.zarr"), deeper)
 
 
 def test_the_script_holds_the_same_job_with_its_axes_in_order(command):

@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import signal
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import sweep
 from sweep.cli import main
-from sweep.engine import workers
+from sweep.engine import batches
 from sweep.errors import JobError, RunError
 from tests.runs import LARGE, PLANE, assert_clean, clean, job_file, wait_until
 
@@ -52,11 +53,38 @@ def test_a_workers_refusal_writes_nothing(client, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_cluster_deepens_a_store_and_a_result_in_memory(client, tmp_path):
+    expected = sweep.deepen(clean(PLANE), max_steps=4096)
+    for shallow, out in ((sweep.run(PLANE, tmp_path / "shallow"), tmp_path / "deep"), (clean(PLANE), None)):
+        xr.testing.assert_identical(sweep.deepen(shallow, out, max_steps=4096, client=client), expected)
+
+
+def test_a_script_that_hides_the_package_from_the_workers_is_named_and_not_run(client, tmp_path):
+    (tmp_path / "sweep.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+
+    def hide(folder=str(tmp_path)):
+        sys.path.insert(0, folder)
+        sys.modules["sweep, hidden"] = sys.modules.pop("sweep", None)
+
+    def show():
+        sys.path.pop(0)
+        if package := sys.modules.pop("sweep, hidden"):
+            sys.modules["sweep"] = package
+
+    client.run(hide)
+    try:
+        with pytest.raises(RunError, match=r"sweep\.py for this package.*PYTHONSAFEPATH"):
+            sweep.run(PLANE, client=client)
+    finally:
+        client.run(show)
+    assert not (tmp_path / "ran").exists()
+
+
 def test_a_killed_worker_costs_only_its_tile_in_flight(client, tmp_path):
     stuck, store = tmp_path / "stuck", tmp_path / "out.zarr"
 
     def hang_in_the_third_tile():
-        measure, calls = workers.measure, itertools.count(1)
+        measure, calls = batches.measure, itertools.count(1)
 
         def hanging(*arguments):
             if next(calls) == 3:
@@ -64,7 +92,7 @@ def test_a_killed_worker_costs_only_its_tile_in_flight(client, tmp_path):
                 time.sleep(600)
             return measure(*arguments)
 
-        workers.measure = hanging
+        batches.measure = hanging
         return os.getpid()
 
     victim = min(client.nthreads())

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import dask
 import numpy as np
@@ -7,23 +8,24 @@ import xarray as xr
 
 import sweep
 from sweep import backends
-from sweep.engine import workers
+from sweep.engine import batches
 from sweep.engine.running import in_memory
 from sweep.engine.threads import Threads
 from sweep.errors import Cancelled, JobError
+from sweep.store.memory import Memory
 from sweep.store.store import Store
-from tests.runs import LARGE, PLANE, assert_clean, clean, fill, plane
+from tests.runs import LARGE, PLANE, assert_clean, clean, fill, plane, wait_until
 
 
 def spy_on_batches(monkeypatch, before=lambda: None):
-    calls, measure = [], workers.measure
+    calls, measure = [], batches.measure
 
     def spy(job, regions, device, cancel):
         calls.append((len(regions), device))
         before()
         return measure(job, regions, device, cancel)
 
-    monkeypatch.setattr(workers, "measure", spy)
+    monkeypatch.setattr(batches, "measure", spy)
     return calls
 
 
@@ -63,13 +65,39 @@ def test_all_gpus_are_used_and_finish_what_the_cpu_began(tmp_path, monkeypatch, 
     assert_clean(tmp_path, PLANE)
 
 
-def test_a_device_gets_as_many_tiles_as_it_wants(monkeypatch):
+def test_a_device_gets_equal_batches_of_as_many_tiles_as_it_wants(monkeypatch):
     expected, core = clean(LARGE), backends.devices("cpu")[0]
     monkeypatch.setattr(backends, "devices", lambda backend: [core])
     monkeypatch.setattr("sweep.measure.capacity", lambda job, device: 80_000)
     calls = spy_on_batches(monkeypatch)
     xr.testing.assert_identical(sweep.run(LARGE), expected)
     assert max(tiles for tiles, _ in calls) == 5
+
+
+@pytest.mark.parametrize(
+    ("tiles", "most", "drivers", "sizes"),
+    [(35, 32, 2, [17, 18]), (35, 8, 2, [5, 6, 6, 6, 6, 6]), (5, 32, 4, [1, 1, 1, 2]), (3, 0, 4, [1, 1, 1])],
+)
+def test_batches_do_not_shrink_towards_the_end(tiles, most, drivers, sizes):
+    sink = Memory(LARGE)
+    some = sink.tiling.tiles()[:tiles]
+    shares = batches.equal_shares(sink, some, most * sink.tiling.orbits(LARGE, (0, 0, 0)), drivers)
+    assert [len(share) for share in shares] == sizes
+    assert [tile for share in shares for tile in share] == some
+
+
+def test_a_driver_only_measures_and_gets_one_batch_ahead_of_a_slow_disk(monkeypatch):
+    core, calls, writes = backends.devices("cpu")[0], spy_on_batches(monkeypatch), []
+    monkeypatch.setattr(backends, "devices", lambda backend: [core])
+
+    def write_slowly(self, tile, values, began):
+        wait_until(lambda: len(calls) >= min(len(writes) + 2, 6))
+        time.sleep(0.03)
+        writes.append((threading.current_thread().name.split("_")[0], len(calls)))
+
+    monkeypatch.setattr(Memory, "write", write_slowly)
+    sweep.run(PLANE)
+    assert writes == [("sweep-writer", begun) for begun in (2, 3, 4, 5, 6, 6)]
 
 
 def test_another_thread_can_cancel(monkeypatch):
@@ -114,6 +142,20 @@ def test_bad_options_write_nothing(tmp_path, options, message):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_result_too_large_for_memory_is_refused():
-    with pytest.raises(JobError, match="give a path"):
-        sweep.run(plane(700_000, 700_000))
+def test_an_idle_core_helps_with_the_only_tile(monkeypatch):
+    job, core, threads = plane(64, 64), backends.devices("cpu")[0], set()
+    monkeypatch.setattr(backends, "devices", lambda backend: [core])
+    expected, kernel = sweep.run(job), type(core).kernel
+
+    def slow_kernel(*arguments):
+        def launch(*range_and_arguments):
+            threads.add(threading.get_ident())
+            time.sleep(0.001)
+            kernel(*arguments)(*range_and_arguments)
+
+        return launch
+
+    monkeypatch.setattr(type(core), "kernel", slow_kernel)
+    monkeypatch.setattr(backends, "devices", lambda backend: [core] * 3)
+    xr.testing.assert_identical(sweep.run(job), expected)
+    assert (len(Memory(job).tiling), len(threads)) == (1, 3)

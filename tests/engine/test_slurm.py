@@ -19,6 +19,7 @@ def complete(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     job_file(tmp_path)
+    (tmp_path / "sweep.py").write_text("raise SystemExit('a script of the user')")
 
     def run(*words):
         done = subprocess.run(words, timeout=300, check=False)

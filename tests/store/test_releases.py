@@ -14,8 +14,11 @@ import xarray as xr
 import sweep
 from sweep import Regime
 from sweep.cli import main
+from sweep.regime import Outcome
+from sweep.store.files import files_at
 from sweep.store.identity import difference
 from sweep.store.inspection import find_faults
+from sweep.store.recovery import rebuild_lost_root
 from sweep.store.store import Store
 
 RELEASE = Path(__file__).with_name("release_0.1.0")
@@ -75,3 +78,31 @@ def test_the_commands_say_that_it_is_mixed_and_how_to_redo_it(unpacked, capsys):
 def test_another_job_is_still_refused(unpacked, changes):
     attributes = sweep.open(unpacked("two_species")).attrs
     assert difference(attributes, sweep.Job(RELEASE / "two_species.toml").replace(changes))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_lost_root_is_rebuilt(unpacked, name):
+    path = unpacked(name)
+    before = sweep.open(path).load()
+    (path / "zarr.json").write_bytes(b"")
+    with pytest.warns(UserWarning, match="rebuilt; 0 damaged"):
+        rebuild_lost_root(files_at(path), sweep.Job(RELEASE / f"{name}.toml"))
+    after = sweep.open(path)
+    xr.testing.assert_identical(after, before.assign_attrs(formulas=after.formulas))
+
+
+def test_deepening_it_is_a_mixture_too(unpacked, tmp_path):
+    path = unpacked("finished")
+    for out in (None, tmp_path / "deep.zarr"):
+        with pytest.warns(UserWarning, match=r"is mixed.* 0\.1\.0 and "):
+            assert list(sweep.deepen(path, out, max_steps=10**5)) == list(sweep.open(path))
+
+
+@pytest.mark.filterwarnings("ignore:.*is mixed")
+def test_a_resumed_store_lists_todays_outcomes(unpacked):
+    path = unpacked("harvest")
+    for file in (path / "zarr.json", path / "outcome/zarr.json"):  # as if the last had been added since
+        file.write_text(file.read_text().replace("9, 10]", "9]").replace(" exposed", ""))
+    assert len(sweep.open(path).outcome.flag_values) == 10
+    assert sweep.run(RELEASE / "harvest.toml", path).outcome.flag_values == list(Outcome)
+    assert not find_faults(Store.at(path))
