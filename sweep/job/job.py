@@ -12,7 +12,9 @@ from sweep import markup
 from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import fields
+from sweep.job.budget import KEYS
 from sweep.job.files import read_toml, toml_text
+from sweep.job.follow import FollowedLines
 from sweep.job.kind import Kind, Regimes
 from sweep.job.labels import read_labels
 from sweep.job.model_table import read_model
@@ -45,6 +47,7 @@ class Job(Mapping[str, Any]):
         self.kind = kind = _read_kind(spec, model)
         self.budget = kind.budget
         self.noise = kind.noise if isinstance(kind, MonteCarlo) else None
+        self.follow = kind.axis if isinstance(kind, FollowedLines) else None
 
         self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
         defaults = {**model.defaults, **dict.fromkeys(kind.parameters, 0)}
@@ -88,6 +91,7 @@ class Job(Mapping[str, Any]):
 
         A key is a parameter's name or a dotted path, as for `sweep run --set`. Where a parameter has the name
         of a table, such as `noise`, the key means the parameter unless only the table can take the change.
+        To fix the followed axis at one value ends the following.
         """
         spec = fields.plain(self._spec)
         for path, value in [
@@ -106,6 +110,8 @@ class Job(Mapping[str, Any]):
             if names[0] in ("parameters", "initial") and len(names) == 3 and names[-1] in ("num", "step"):
                 table.pop("step" if names[-1] == "num" else "num", None)  # a range has one or the other
             table[names[-1]] = value
+        if self.follow and _fixes_followed_axis(spec, self.follow):
+            del spec["orbit"]["follow"]
         return Job(spec)
 
     def to_toml(self) -> str:
@@ -151,9 +157,21 @@ class Job(Mapping[str, Any]):
 
 
 def _read_kind(spec: Mapping[str, Any], model: Model) -> Kind:
-    if "noise" in spec:
-        return MonteCarlo(spec, model)
-    return Regimes(spec.get("orbit", {}), model)
+    orbit = dict(fields.table(spec.get("orbit", {}), "orbit", (*KEYS, "follow")))
+    follow = orbit.pop("follow", False)
+    if "noise" not in spec:
+        return Regimes(orbit, model) if follow is False else FollowedLines(orbit, model, follow)
+    if follow is not False:
+        raise JobError("orbit.follow: cannot go with [noise], whose replicates end on no attractor to follow")
+    return MonteCarlo(spec, orbit, model)
+
+
+def _fixes_followed_axis(spec: Mapping[str, Any], axis: str) -> bool:
+    orbit, parameters = spec["orbit"], spec["parameters"]
+    is_followed = isinstance(orbit, dict) and orbit.get("follow") == axis
+    return (
+        is_followed and isinstance(parameters, dict) and isinstance(parameters.get(axis), int | float | str)
+    )
 
 
 def _suits_parameter(path: list[str], value: object) -> bool:

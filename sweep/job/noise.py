@@ -49,9 +49,9 @@ class Noise:
 class MonteCarlo(Kind):
     """Each cell runs many noisy replicates, and keeps their statistics."""
 
-    def __init__(self, spec: Mapping[str, Any], model: Model) -> None:
+    def __init__(self, spec: Mapping[str, Any], orbit_table: object, model: Model) -> None:
         self.noise = noise = _read_noise(spec["noise"], model)
-        self.budget = _budget(spec.get("orbit", {}), model, noise)
+        self.budget = _budget(orbit_table, model, noise)
         self.outputs = OUTPUTS
         self.default_starts = _default_starts(spec["model"])
         self.parameters, self.domain = STRENGTHS, DOMAIN

@@ -6,17 +6,19 @@ from threading import Event
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sweep.arrays import Array
 from sweep.backends import Device
 from sweep.codegen import Program
 from sweep.job import Job
+from sweep.job.follow import FollowedLines
 from sweep.job.kind import Kind, Regimes
 from sweep.job.noise import MonteCarlo
-from sweep.measure import noise, orbits
+from sweep.measure import follow, noise, orbits
 from sweep.measure.grid import Region, positions
 
-__all__ = ["Region", "capacity", "cuda_source", "measure", "prepare"]
+__all__ = ["Region", "capacity", "cuda_source", "measure", "measure_chosen", "prepare"]
 
 
 class Method(Protocol):
@@ -34,7 +36,7 @@ class Method(Protocol):
         """The job's outputs, each along one dimension for all regions, and then its own."""
 
 
-_METHODS: dict[type[Kind], Method] = {Regimes: orbits, MonteCarlo: noise}
+_METHODS: dict[type[Kind], Method] = {Regimes: orbits, MonteCarlo: noise, FollowedLines: follow}
 
 
 def cuda_source(job: Job) -> str:
@@ -71,3 +73,12 @@ def measure(
         }
         for shape, end in zip(shapes, ends, strict=True)
     ]
+
+
+def measure_chosen(
+    job: Job, chosen: ArrayLike, device: Device, cancel: Event | None = None, states: ArrayLike | None = None
+) -> dict[str, Array]:
+    """As `orbits.measure_chosen`. Without `states`, a followed orbit starts as it did in its line."""
+    if job.follow and states is None:
+        return follow.measure_chosen(job, chosen, device, cancel)
+    return orbits.measure_chosen(job, chosen, device, cancel, states)

@@ -18,6 +18,7 @@ Tile: TypeAlias = tuple[int, ...]  # a position in the grid of tiles
 USUAL_ORBITS = 2**18
 FEWEST_ORBITS = 2**14  # below this, a tile's files cost more than its orbits
 SPREAD = 32  # cost varies a hundredfold over a plane, so even a few cores need this many tiles
+FEWEST_LINES = 64  # of a followed job: its SIMD lanes take a line each
 MOST_FILES = 80_000
 MOST_BYTES = 2**28  # of one tile's results
 
@@ -37,11 +38,14 @@ class Tiling:
         """Tiles that keep a cell's starts together. They depend on the job alone, so any machine resumes."""
         shape = tuple(job.sizes.values())
         cells = (orbits or _orbits_per_tile(job)) * math.prod(shape) / job.orbits
-        cells = max(1, min(cells, MOST_BYTES / bytes_per_cell(job)))
+        whole = [axis for axis, name in enumerate(job.axes) if name in job.kind.whole_axes]
+        line = math.prod(shape[axis] for axis in whole)
+        cells = max(cells, FEWEST_LINES * line) if whole else cells
+        cells = max(line, min(cells, MOST_BYTES / bytes_per_cell(job)))
         edges, cuts = list(shape), [1] * len(shape)
         while math.prod(edges) > cells:
-            axes = [axis for axis in range(len(job.axes)) if edges[axis] > 1]
-            longest = max(axes or range(len(shape)), key=edges.__getitem__)
+            axes = [axis for axis in range(len(job.axes)) if edges[axis] > 1 and axis not in whole]
+            longest = max(axes or [len(shape) - 1], key=edges.__getitem__)
             cuts[longest] = max(cuts[longest] + 1, math.ceil(shape[longest] / (edges[longest] - 1)))
             edges[longest] = math.ceil(shape[longest] / cuts[longest])
         return cls(shape, tuple(edges))
