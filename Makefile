@@ -7,7 +7,7 @@ KERNELS := $(shell find kernels -name '*.h' -o -name '*.cu')
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint format format-check exhaustive benchmarks gallery notebooks test-environment
+.PHONY: demo test lint format format-check exhaustive lower-bounds benchmarks gallery notebooks test-environment
 
 demo: .venv/installed$(EXTRAS)
 	$(BIN)/sweep run jobs/threshold_constant_catch.toml -o threshold_constant_catch.zarr
@@ -32,10 +32,20 @@ format-check:
 exhaustive: test-environment
 	$(BIN)/pytest -m exhaustive
 
+# Each `>=` of pyproject.toml becomes `==`, in an environment of its own.
+lower-bounds:
+	$(PYTHON) -m venv --clear .venv/oldest
+	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/oldest/pins.txt
+	.venv/oldest/bin/pip install --quiet "pip>=25.1"
+	PIP_CONSTRAINT=$(CURDIR)/.venv/oldest/pins.txt .venv/oldest/bin/pip install --quiet \
+		--editable ".[cluster,netcdf,notebook]" --group test
+	.venv/oldest/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
 benchmarks: .venv/peers
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.latency
 	$(BIN)/python -m benchmarks.noise
+	$(BIN)/python -m benchmarks.follow
 	$(BIN)/python -m benchmarks.curves
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.scale

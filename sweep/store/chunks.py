@@ -6,7 +6,6 @@ Going through zarr-python costs several times the compression, so chunks are mad
 import math
 import re
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import google_crc32c
@@ -16,6 +15,10 @@ from numcodecs import Blosc
 from sweep.arrays import Array
 
 NAME = re.compile(r"c(\.\d+)*")
+
+_BLOSC = {"cname": "lz4", "clevel": 1, "blocksize": 2**16}
+_PLAIN, _SHUFFLING = (Blosc(shuffle=shuffle, **_BLOSC) for shuffle in (Blosc.NOSHUFFLE, Blosc.SHUFFLE))
+_SAMPLING_STRIDE = 251  # a prime, so as to fall on every column
 
 
 def name_of(position: Iterable[int]) -> str:
@@ -30,16 +33,15 @@ def position_of(name: str) -> tuple[int, ...]:
 def array_metadata(
     sizes: dict[str, int], chunk_shape: Iterable[int], dtype: str, attributes: dict[str, Any]
 ) -> dict[str, Any]:
-    width, codec = np.dtype(dtype).itemsize, _codec(np.dtype(dtype))
-    shuffle = "shuffle" if codec.shuffle else "noshuffle"
-    blosc = {"cname": codec.cname, "clevel": codec.clevel, "shuffle": shuffle, "blocksize": 0}
+    width, is_float = np.dtype(dtype).itemsize, np.dtype(dtype).kind == "f"
+    blosc = _BLOSC | {"shuffle": "shuffle" if is_float else "noshuffle"}
     return {
         "zarr_format": 3,
         "node_type": "array",
         "shape": list(sizes.values()),
         "dimension_names": list(sizes),
         "data_type": dtype,
-        "fill_value": "NaN" if dtype.startswith("float") else 0,
+        "fill_value": "NaN" if is_float else 0,
         "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": list(chunk_shape)}},
         "chunk_key_encoding": {"name": "default", "configuration": {"separator": "."}},
         "codecs": [
@@ -57,14 +59,21 @@ def encode(values: Array, chunk_shape: tuple[int, ...]) -> bytes:
         whole = np.zeros(chunk_shape, values.dtype)
         whole[tuple(map(slice, values.shape))] = values
         values = whole
-    body: bytes = _codec(values.dtype).encode(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
+    values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+    body: bytes = (_SHUFFLING if _is_smooth(values) else _PLAIN).encode(values)
     return body + _checksum(body)
 
 
-@cache
-def _codec(dtype: np.dtype[Any]) -> Blosc:
-    """Shuffling the bytes pays for smooth fields of floats; labels come in runs without it."""
-    return Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE if dtype.kind == "f" else Blosc.NOSHUFFLE)
+def _is_smooth(values: Array) -> bool:
+    """Shuffling the bytes doubles the time. It pays where floats vary, and not where they come in runs.
+
+    Each chunk's header tells readers which was done.
+    """
+    if values.dtype.kind != "f":
+        return False
+    bits = values.reshape(-1).view(f"u{values.itemsize}")  # so that NaN equals NaN
+    changes = bits[1::_SAMPLING_STRIDE] != bits[:-1:_SAMPLING_STRIDE]
+    return bool(2 * np.count_nonzero(changes) > changes.size)
 
 
 def is_sound(chunk: bytes) -> bool:
