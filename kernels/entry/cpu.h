@@ -3,6 +3,7 @@
 
 #define INLINE __attribute__((always_inline)) inline
 #define OUTLINE __attribute__((noinline))
+#define NEVER_INLINE OUTLINE
 #define copy_bytes __builtin_memcpy
 
 #if PACKS == 0

@@ -17,6 +17,8 @@ from sweep.backends.compiler import Compiler
 from sweep.backends.device import Kernel
 from sweep.codegen import Formal, Program
 
+_LONG_FORMULA = 1200  # operations; twice the catalogue's longest
+
 _loading = Lock()
 
 
@@ -87,8 +89,10 @@ def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
 
 
 def _packs(program: Program) -> int:
-    """Several variables are independent chains already, and need the registers."""
-    return 0 if program.is_scalar else {1: 5, 2: 2}.get(program.variables, 1)
+    """Several variables or many terms are independent chains already, and need the registers."""
+    if program.is_scalar:
+        return 0
+    return 1 if program.operations > _LONG_FORMULA else {1: 5, 2: 2}.get(program.variables, 1)
 
 
 def _ctype(formal: Formal) -> Any:
