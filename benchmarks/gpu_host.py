@@ -65,6 +65,12 @@ class FreeArray:
     def __getitem__(self, key: slice) -> "FreeArray":
         return FreeArray((len(range(self.shape[0])[key]), *self.shape[1:]), self.dtype)
 
+    def __setitem__(self, key, other) -> None:
+        pass
+
+    def reshape(self, shape) -> "FreeArray":
+        return FreeArray(np.broadcast_to(0, self.size).reshape(shape).shape, self.dtype)
+
     def fill(self, value) -> None:
         pass
 

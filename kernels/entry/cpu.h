@@ -3,7 +3,6 @@
 
 #define INLINE __attribute__((always_inline)) inline
 #define OUTLINE __attribute__((noinline))
-#define NEVER_INLINE OUTLINE
 #define copy_bytes __builtin_memcpy
 
 #if PACKS == 0

@@ -3,7 +3,6 @@
 
 #define INLINE __device__ __forceinline__
 #define OUTLINE INLINE  // a call would pass its arguments through local memory
-#define NEVER_INLINE __device__ __noinline__
 #define copy_bytes memcpy
 
 #include "number/scalar.h"

@@ -61,6 +61,7 @@ def _functions(backend: str) -> Results:
 TRIALS: dict[str, Callable[[str], Results]] = {
     "one variable": partial(_run, _HARVESTED | {"orbit": {"bands": True}}),
     "two variables": partial(_run, _PLANAR),
+    "followed lines": partial(_run, _HARVESTED | {"orbit": {"follow": "q"}}),
     "noise": partial(_run, _NOISY),
     "trajectories": _trajectories,
     "functions": _functions,

@@ -99,6 +99,14 @@ class DeviceArray:
         assert isinstance(key, slice)
         return DeviceArray(self._values[key], self._memory, self._device)
 
+    def __setitem__(self, key, other):
+        assert key is ...
+        np.copyto(self._here(), other._here(), casting="no")
+
+    def reshape(self, *shape):
+        assert self.flags.c_contiguous, "CuPy would make a copy"
+        return DeviceArray(self._values.reshape(*shape), self._memory, self._device)
+
     def fill(self, value):
         self._here().fill(value)
 

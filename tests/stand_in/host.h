@@ -3,7 +3,6 @@
 #define __global__ __attribute__((visibility("protected")))
 #define __device__
 #define __forceinline__ inline
-#define __noinline__ __attribute__((noinline))
 #define __launch_bounds__(threads, blocks)
 #define memcpy __builtin_memcpy
 
