@@ -2,7 +2,7 @@
 
 examples:
   sweep models
-  sweep models ricker                     one entry, with its domain, defaults and starts
+  sweep models ricker                     one entry, with its formula, domain, defaults and starts
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ def execute(arguments: argparse.Namespace) -> int:
     sections: dict[str, tuple[str, Mapping[str, Entry | MapEntry]]] = {
         "growth": ("the stock f that x grows to", GROWTH),
         "rule": ("the next stock x', from x and f; any rule goes with any growth", RULES),
-        "map": ("a whole map, instead of growth and rule", MAPS),
+        "map": ("a whole map, instead of growth; a population may take a rule too", MAPS),
     }
     known = {name: (key, entry) for key, (_, table) in sections.items() for name, entry in table.items()}
     if arguments.name is None:
@@ -36,9 +36,8 @@ def execute(arguments: argparse.Namespace) -> int:
             print(f"{key}: {meaning}")
             for name, entry in table.items():
                 print(f"  {name:<{width}}  {entry.summary}")
-                print(*(f"  {'':<{width}}    {formula}" for formula in _formulas(key, entry)), sep="\n")
             print()
-        print("A formula of your own can stand in for any of these names.")
+        print("`sweep models NAME` shows an entry's formula. One of your own can stand in for any name.")
     elif arguments.name in known:
         _describe(arguments.name, *known[arguments.name])
     else:
@@ -62,12 +61,16 @@ def _formulas(key: str, entry: Entry | MapEntry) -> list[str]:
 
 
 def _describe(name: str, key: str, entry: Entry | MapEntry) -> None:
+    from sweep.model.catalogue import MapEntry
+
     starts = entry.starts if isinstance(entry.starts, Mapping) else {"x": entry.starts}
     rows = {
         "formula": _formulas(key, entry),
         "domain": list(entry.domain),
         "defaults": [f"{parameter} = {value:g}" for parameter, value in entry.defaults.items()],
         "starts": [f"{variable} = {start}" for variable, texts in starts.items() for start in texts],
+        "harvested": [entry.harvested] if isinstance(entry, MapEntry) and entry.harvested else [],
+        "source": [entry.source] if entry.source else [],
     }
     print(f'{key} = "{name}": {entry.summary}')
     for label, items in rows.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from threading import Lock
@@ -65,6 +66,17 @@ def symbol(name: str) -> Expr:
     return node("symbol", label=name)
 
 
+def history_name(variable: str, delay: int) -> str:
+    """The symbol for a variable's value some steps ago. It cannot be typed as a parameter's name."""
+    return f"{variable}[-{delay}]" if delay else variable
+
+
+def origin_and_delay(name: str) -> tuple[str, int]:
+    """The inverse of `history_name`."""
+    match = re.fullmatch(r"(\w+)\[-([0-9]+)\]", name)
+    return (match[1], int(match[2])) if match else (name, 0)
+
+
 ZERO, ONE = constant(0), constant(1)
 FALSE, TRUE = node("lt", ONE, ZERO), node("lt", ZERO, ONE)
 
@@ -100,6 +112,10 @@ def _pick_second(condition: Expr, a: Expr, b: Expr) -> Expr:
 
 def absolute(value: Expr) -> Expr:
     return where(node("lt", value, ZERO, label=KINK), -value, value)
+
+
+def modulo(value: Expr, modulus: Expr) -> Expr:
+    return node("mod", value, modulus, node("floor", value / modulus))
 
 
 def power(base: Expr, exponent: Expr) -> Expr:

@@ -1,12 +1,12 @@
-"""Split a formula into the tokens of the language, and refuse everything else."""
+"""Split a formula into tokens, each in the one spelling that the parser knows."""
 
 import re
 import unicodedata
+from typing import NamedTuple
 
-from sweep.errors import JobError
-
-MAX_CHARACTERS = 4000
 KEYWORDS = frozenset({"and", "or", "not", "if", "else"})
+NAME = r"[^\W\d]\w*"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 # What word processors and PDF files make of the operators.
 _PASTED = str.maketrans(
@@ -15,10 +15,25 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\u200b\u2060\ufeff", "")
     | {"÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "²": "^2", "³": "^3"}
 )
-_NAME = r"[^\W\d]\w*"
+_SPELLINGS = {
+    **{"**": "^", "&&": "and", "&": "and", "||": "or", "|": "or", "~=": "!=", "~": "!", "√": "sqrt"},
+    **{f".{operator}": operator for operator in "*/^+-("},  # elementwise, in MATLAB and Julia
+}
+_MODULE = r"(?:(?:np|numpy)\.random|np|numpy|jnp|math|Math|scipy\.special)\."
 _TOKEN = re.compile(
-    rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{_NAME}|\*\*|[<>=!]=|[-+*/^()<>,;=]|(?P<stray>\S)"
+    rf"{NUMBER}|(?P<module>{_MODULE})?(?P<name>{NAME})|\*\*|%%|&&|\|\||[<>=!~]=|\.[-+*/^(]|\S"
 )
+
+
+class Token(NamedTuple):
+    text: str
+    start: int
+    end: int
+    is_qualified: bool = False  # by a module, as in np.e, so that it cannot be one of the job's own names
+
+    @property
+    def is_operand(self) -> bool:
+        return is_name(self.text) or re.fullmatch(NUMBER, self.text) is not None
 
 
 def clean(text: str) -> str:
@@ -27,16 +42,11 @@ def clean(text: str) -> str:
 
 
 def is_name(token: str) -> bool:
-    return re.fullmatch(_NAME, token) is not None and token not in KEYWORDS
+    return re.fullmatch(NAME, token) is not None and token not in KEYWORDS
 
 
-def tokenize(text: str, key: str) -> list[str]:
-    if len(text) > MAX_CHARACTERS:
-        raise JobError(f"{key}: the formula has {len(text)} characters; the limit is {MAX_CHARACTERS}")
-    tokens = []
-    for match in _TOKEN.finditer(clean(text)):
-        if stray := match["stray"]:
-            hint = "; write mod(a, b)" if stray == "%" else ""
-            raise JobError(f"{key}: {stray!r} is not part of the formula language{hint}")
-        tokens.append(match[0])
-    return tokens
+def tokenize(cleaned: str) -> list[Token]:
+    return [
+        Token(match["name"] or _SPELLINGS.get(match[0], match[0]), *match.span(), bool(match["module"]))
+        for match in _TOKEN.finditer(cleaned)
+    ]

@@ -12,7 +12,7 @@ from sweep.arrays import Array, Floats
 from sweep.errors import JobError, suggestion
 from sweep.formula.evaluation import NUMPY, Operations, evaluate
 from sweep.formula.expression import Expr, constant, symbol
-from sweep.formula.parser import parse
+from sweep.formula.parser import Scope, parse
 from sweep.job import fields
 from sweep.job.parameters import MAX_AXIS_LENGTH, read_range
 from sweep.model import Model
@@ -130,13 +130,14 @@ class Starts:
 
 
 def read_starts(table: Mapping[str, object], model: Model, parameters: Mapping[str, object]) -> Starts:
-    known = dict.fromkeys([*parameters, *(name for name in model.variables if name != HIDDEN_CLOCK)])
+    variables = [name for name in model.variables if name != HIDDEN_CLOCK]
+    scope = Scope(variables=variables, parameters=list(parameters))
     by_variable: dict[str, Listed | Drawn] = {}
     for index, (variable, origin) in enumerate(zip(model.variables, model.origins, strict=True)):
         if variable == HIDDEN_CLOCK:
             by_variable[variable] = Listed(np.zeros(1), {})
         elif variable in table:
-            by_variable[variable] = _read_choices(table[variable], f"initial.{variable}", index, known)
+            by_variable[variable] = _read_choices(table[variable], f"initial.{variable}", index, scope)
         elif origin != index:
             by_variable[variable] = Listed(np.full(1, np.nan), {0: symbol(model.variables[origin])})
         else:
@@ -161,10 +162,10 @@ def _in_order_of_use(by_variable: Mapping[str, Listed | Drawn]) -> tuple[str, ..
         ) from None
 
 
-def _read_choices(value: object, key: str, variable: int, known: Mapping[str, object]) -> Listed | Drawn:
+def _read_choices(value: object, key: str, variable: int, scope: Scope) -> Listed | Drawn:
     if isinstance(value, dict) and value.keys() & {"low", "high", "seed"}:
         fields.table(value, key, ("low", "high", "num", "seed"), required=("low", "high"))
-        low, high = (_read_formula(value[end], f"{key}.{end}", known) for end in ("low", "high"))
+        low, high = (_read_formula(value[end], f"{key}.{end}", scope) for end in ("low", "high"))
         if low.op == high.op == "constant" and low.value > high.value:
             raise JobError(f"{key}: low is above high")
         num = fields.integer(value.get("num", 1), f"{key}.num", 1, MAX_AXIS_LENGTH)
@@ -180,16 +181,17 @@ def _read_choices(value: object, key: str, variable: int, known: Mapping[str, ob
     for place, item in enumerate(items):
         if not isinstance(item, str):
             numbers[place] = fields.number(item, key)
-        elif (formula := _read_formula(item, key, known)).op == "constant":
+        elif (formula := _read_formula(item, key, scope)).op == "constant":
             numbers[place] = formula.value
         else:
             formulas[place] = formula
     return Listed(numbers, formulas)
 
 
-def _read_formula(value: object, key: str, known: Mapping[str, object]) -> Expr:
-    formula = parse(value, key) if isinstance(value, str) else constant(fields.number(value, key))
-    for name in sorted(formula.names - known.keys()):
+def _read_formula(value: object, key: str, scope: Scope) -> Expr:
+    known = [*(scope.parameters or ()), *scope.variables]
+    formula = parse(value, key, scope) if isinstance(value, str) else constant(fields.number(value, key))
+    for name in sorted(formula.names.difference(known)):
         raise JobError(f"{key}: {name!r} is not a parameter or a variable; {suggestion(name, known)}")
     return formula
 

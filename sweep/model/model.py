@@ -7,9 +7,9 @@ from functools import cached_property, reduce
 from sweep import markup
 from sweep.formula import expression as ex
 from sweep.formula.derivative import derivative
-from sweep.formula.expression import Expr
+from sweep.formula.expression import Expr, origin_and_delay
 from sweep.formula.zeros import both, either, exactly_zero
-from sweep.model.roles import HIDDEN_CLOCK, Role, origin_and_delay
+from sweep.model.roles import HIDDEN_CLOCK, Role
 
 _SMALLEST_SAFE_STOCK = ex.constant(1e-290)  # a catch that empties a larger stock is no underflow
 
@@ -35,6 +35,12 @@ class Model:
     labels: Mapping[str, str] = field(default_factory=dict, compare=False)  # of parameters and variables
     clocks: tuple[str, ...] = ()  # the variables that only count steps
     season: int = 1  # the forcing's period: 1 without forcing, and 0 if it never repeats
+    extinct_when: Expr | None = None  # the condition that ends a noisy replicate
+
+    @cached_property
+    def expressions(self) -> tuple[Expr, ...]:
+        """All that a step computes."""
+        return (*self.updates, *filter(None, (self.harvest, self.extinct_when)))
 
     @cached_property
     def reported(self) -> tuple[str, ...]:
@@ -69,8 +75,14 @@ class Model:
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        roots = [*self.updates, self.harvest or ex.ZERO]
-        return tuple(sorted(frozenset().union(*(root.names for root in roots)) - set(self.variables)))
+        names = frozenset().union(*(root.names for root in self.expressions))
+        return tuple(sorted(names - {*self.variables, ex.RANDOM}))
+
+    @cached_property
+    def draws(self) -> tuple[Expr, ...]:
+        """The calls of samplers, in the order of their numbers."""
+        calls = (step for step in ex.walk(self.expressions) if step.op in ex.SAMPLERS)
+        return tuple(sorted(calls, key=lambda call: int(call.label)))
 
     @cached_property
     def jacobian(self) -> tuple[tuple[Expr, ...], ...]:
