@@ -37,7 +37,7 @@ lower-bounds:
 	$(PYTHON) -m venv --clear .venv/oldest
 	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/oldest/pins.txt
 	.venv/oldest/bin/pip install --quiet "pip>=25.1"
-	PIP_CONSTRAINT=$(CURDIR)/.venv/oldest/pins.txt .venv/oldest/bin/pip install --quiet \
+	.venv/oldest/bin/pip install --quiet --constraint .venv/oldest/pins.txt \
 		--editable ".[cluster,netcdf,notebook]" --group test
 	.venv/oldest/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
