@@ -43,13 +43,13 @@ class Job(Mapping[str, Any]):
         spec = fields.table(fields.plain({**(source or {}), **sections}), "", SECTIONS, required=("model",))
         self._spec = spec
         self.title = fields.text(spec.get("title", ""), "title")
-        self.model = model = read_model(spec["model"])
+        self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
+        self.model = model = read_model(spec["model"], self._parameters)
         self.kind = kind = _read_kind(spec, model)
         self.budget = kind.budget
         self.noise = kind.noise if isinstance(kind, MonteCarlo) else None
         self.follow = kind.axis if isinstance(kind, FollowedLines) else None
 
-        self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
         defaults = {**model.defaults, **dict.fromkeys(kind.parameters, 0)}
         self._parameters |= {name: value for name, value in defaults.items() if name not in self._parameters}
         needed = model.parameters + kind.parameters
