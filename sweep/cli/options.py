@@ -68,7 +68,7 @@ def read_job(arguments: argparse.Namespace) -> Job:
 
 def _setting(text: str) -> tuple[str, object]:
     """The value is TOML if it reads as such, or else a number as people type it, or else text."""
-    from sweep.job.files import parse_toml
+    from sweep.job.toml import parse_toml
 
     key, equals, value = (piece.strip() for piece in text.partition("="))
     if not key or not equals:

@@ -13,7 +13,6 @@ from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.job.budget import KEYS
-from sweep.job.files import read_toml, toml_text
 from sweep.job.follow import FollowedLines
 from sweep.job.kind import Kind, Regimes
 from sweep.job.labels import read_labels
@@ -22,6 +21,7 @@ from sweep.job.noise import MonteCarlo, check_no_idle_strengths
 from sweep.job.outputs import DEFAULT, read_record
 from sweep.job.parameters import check_domain, check_names, read_parameters
 from sweep.job.starts import check_starts, read_starts
+from sweep.job.toml import read_toml, toml_text
 from sweep.model import Model
 
 MAX_ORBITS = 10**12
