@@ -1,12 +1,14 @@
 """Coordinates in which a job's parameter plane is the unit square, and states are of order 1."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from sweep.arrays import Floats
-from sweep.bifurcation.program import Parameters
+from sweep.arrays import Floats, is_logarithmic
+from sweep.bifurcation.batches import Parameters, State
 
 _STRETCH = 4  # a state that grows by e^4 counts as much as a crossing of the plane
 
@@ -23,13 +25,7 @@ class Axis:
     @classmethod
     def through(cls, name: str, values: Floats) -> "Axis":
         """The axis that holds these values, logarithmic if they are spaced that way."""
-        low, high = values.min(), values.max()
-        if np.sign(low) * np.sign(high) <= 0:
-            return cls(name, low, high, log=False)
-        if len(values) == 2:
-            return cls(name, low, high, log=not 0.01 < high / low < 100)
-        middle = abs(np.median(values))
-        return cls(name, low, high, abs(middle - np.sqrt(low * high)) < abs(middle - abs(low + high) / 2))
+        return cls(name, values.min(), values.max(), is_logarithmic(values))
 
     def value(self, share: Any) -> Any:
         if self.log:
@@ -39,19 +35,29 @@ class Axis:
 
 @dataclass(frozen=True)
 class Plane:
-    """A point is (share of the first axis, share of the second, coordinate of each unknown state)."""
+    """A point is (share of the first axis, share of the second, coordinates of the unknown states)."""
 
     axes: tuple[Axis, ...]
     fixed: Parameters
-    unit: float = 1.0  # a small but typical state: coordinates are linear below it, and logarithmic above
-    far: float = np.inf  # a state beyond this has left for infinity
+    units: tuple[float, ...] = ()  # a small but typical state: coordinates are logarithmic above it
+    far: tuple[float, ...] = ()  # a state beyond this has left for infinity
 
     def parameters(self, point: Any) -> Parameters:
         first, second = self.axes
         return {**self.fixed, first.name: first.value(point[0]), second.name: second.value(point[1])}
 
-    def state(self, coordinate: Any) -> Any:
-        return self.unit * np.sinh(_STRETCH * coordinate)
+    def state(self, coordinates: State) -> list[Any]:
+        """The state that the first of these coordinates stand for."""
+        return [unit * np.sinh(_STRETCH * coordinates[place]) for place, unit in enumerate(self.units)]
 
-    def coordinate(self, state: Any) -> Any:
-        return np.arcsinh(state / self.unit) / _STRETCH
+    def coordinates(self, state: State) -> list[Any]:
+        return [np.arcsinh(x / unit) / _STRETCH for x, unit in zip(state, self.units, strict=True)]
+
+    def margins(self, point: Floats) -> list[Any]:
+        """What turns negative when a point leaves the plane, or one of its states leaves for infinity."""
+        states = (far - abs(coordinate) for far, coordinate in zip(cycle(self._far), point[2:]))
+        return [*point[:2], *(1 - point[:2]), *states]
+
+    @cached_property
+    def _far(self) -> list[Any]:
+        return self.coordinates(self.far)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ import xarray as xr
 
 from sweep.analysis.results import job_at
 from sweep.arrays import Array
-from sweep.bifurcation.atlas import Curve, find_curves
+from sweep.bifurcation.curve import Curve
 from sweep.bifurcation.events import KINDS
-from sweep.bifurcation.laps import NEUTRAL, Cycles, find_cycles
-from sweep.bifurcation.observable import marked
-from sweep.bifurcation.pieces import Cells
+from sweep.bifurcation.found import NEUTRAL, Cycles
+from sweep.bifurcation.labels.observable import marked
+from sweep.bifurcation.laps import Cells, LapSurvey, find_cycles
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Axis, Plane
+from sweep.bifurcation.tracing import find_curves
 from sweep.errors import JobError
 from sweep.job import Job, JobLike, as_job, fields
 
@@ -62,7 +64,13 @@ def curves(job: JobLike | xr.Dataset, max_period: int) -> pd.DataFrame:
     piecewise = PiecewiseMap(job.model)
     plane = Plane(tuple(Axis.through(name, values) for name, values in job.axes.items()), _scalars(job))
     with np.errstate(all="ignore"):
-        found = sorted(marked(find_curves(job, piecewise, plane, max_period), piecewise), key=_rank)
+        found = sorted(
+            marked(
+                find_curves(partial(LapSurvey.at, job, piecewise, plane, max_period), piecewise, plane),
+                piecewise,
+            ),
+            key=_rank,
+        )
     types = CURVE_COLUMNS | dict.fromkeys(job.axes, float)
     parts = [pd.DataFrame(_curve_columns(number, *pair)) for number, pair in enumerate(found)]
     table = (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(types))).astype(
@@ -102,7 +110,11 @@ def _scalars(job: Job) -> dict[str, Any]:
 def _cycle_rows(batch: Cycles, piecewise: PiecewiseMap) -> Iterator[tuple[Any, ...]]:
     period = len(batch.points)
     for cell, points, numbers, multiplier in zip(
-        batch.cell.tolist(), batch.points.T.tolist(), batch.branches.T, batch.multiplier.tolist(), strict=True
+        batch.cell.tolist(),
+        batch.points[:, 0].T.tolist(),
+        batch.branches.T,
+        batch.multipliers[:, 0].tolist(),
+        strict=True,
     ):
         itinerary = piecewise.itinerary(numbers)
         codes = [branch.code for branch in itinerary]
@@ -114,15 +126,15 @@ def _cycle_rows(batch: Cycles, piecewise: PiecewiseMap) -> Iterator[tuple[Any, .
 
 def _rank(pair: tuple[Curve, Array]) -> tuple[int, int, str]:
     curve = pair[0]
-    return KINDS.index(curve.system.event.kind), len(curve.system.event.cycle), curve.word
+    return KINDS.index(curve.event.kind), len(curve.event.cycle), curve.word
 
 
 def _curve_columns(number: int, curve: Curve, observable: Array) -> dict[str, Any]:
-    event = curve.system.event
+    event = curve.event
     columns = dict(
         zip(CURVE_COLUMNS, (number, event.kind, len(event.cycle), curve.word, observable), strict=True)
     )
-    for axis, shares in zip(curve.system.plane.axes, curve.points, strict=False):
+    for axis, shares in zip(event.plane.axes, curve.points, strict=False):
         columns[axis.name] = np.select(
             [shares < 1e-10, shares > 1 - 1e-10], [axis.low, axis.high], axis.value(shares)
         )

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.bifurcation import continuation
 from tests.bifurcation.planes import crossings, curve_on, ends, extent, harvested, named, select, span, typed
 
 COLLISION = "border_collision"
@@ -130,7 +129,7 @@ def test_a_plane_without_curves():
 
 
 def test_an_unfinished_curve_is_named(monkeypatch):
-    monkeypatch.setattr(continuation, "_MAX_STEPS", 4)
+    monkeypatch.setattr("sweep.bifurcation.continuation.walk._MAX_STEPS", 4)
     with pytest.warns(UserWarning, match=r"could not follow curve\(s\) 0"):
         table = sweep.curves(typed("x^2 + u^2 + v^2", u=span(-1, 1), v=span(-1, 1)), 1)
     assert 0 in table.attrs["unfinished"]

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.bifurcation import laps
 from tests.bifurcation.planes import harvested, named, span, typed
 
 NECKLACES = [1, 1, 2, 3, 6, 9, 18, 30]
@@ -74,7 +73,7 @@ def test_along_an_axis():
 def test_a_long_axis_is_split_and_joined(monkeypatch):
     job = named("logistic", r=span(3.5, 4))
     whole = sweep.cycles(job, 5)
-    monkeypatch.setattr(laps, "MAX_LAPS", 200)
+    monkeypatch.setattr("sweep.bifurcation.laps.search.MAX_LAPS", 200)
     assert sweep.cycles(job, 5).equals(whole)
     with pytest.raises(sweep.JobError, match="max_period: the map has too many cycles"):
         sweep.cycles(job, 12)

@@ -12,18 +12,20 @@ from sweep.arrays import Array, Floats
 Family: TypeAlias = Callable[[Floats, Array], Floats]  # (x, which function each x belongs to) -> values
 
 EPSILON = float(np.finfo(float).eps)
+_HUGE = 1e300  # stands in for infinity at a pole, where `find_root` would give up
+_MAX_STEPS = 400  # enough to halve a bracket down to a zero a hundred decades smaller
 
 
 def solve(function: Family, low: Floats, high: Floats, owner: Array) -> Floats:
-    """The zero in each bracket, to the last digits."""
+    """The zero in each bracket, to the last digits, by the method of Chandrupatla (1997)."""
     if not len(owner):
         return low
     result = find_root(
-        lambda x, which: np.clip(function(x, which.astype(int)), -1e300, 1e300),
+        lambda x, which: np.clip(function(x, which.astype(int)), -_HUGE, _HUGE),
         (low, high),
         args=(owner,),
         tolerances={"xrtol": 2 * EPSILON, "fatol": 0},
-        maxiter=400,
+        maxiter=_MAX_STEPS,
     )
     return np.where(np.isfinite(result.x), result.x, low)
 

@@ -1,4 +1,10 @@
-"""Cut the state axis into pieces on which one step of the map is smooth and monotone."""
+"""Cut the state axis into pieces on which one step of the map is smooth and monotone.
+
+1. Lay knots over many decades of the state.
+2. For each border, each argument that could meet a pole, and the slope, inner ones first: add its extrema to
+   the knots, and then solve for its zeros between them.
+3. The pieces lie between those zeros. Find each one's branch, and the images of its ends.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,26 +13,29 @@ from functools import cached_property
 import numpy as np
 
 from sweep.arrays import Array, Floats
+from sweep.bifurcation.batches import Parameters, selected, stacked
+from sweep.bifurcation.laps.roots import Family, Knots
 from sweep.bifurcation.piecewise import PiecewiseMap
-from sweep.bifurcation.program import Parameters, Program, selected, stacked
-from sweep.bifurcation.roots import Family, Knots
 from sweep.errors import JobError
 from sweep.formula import expression as ex
 from sweep.formula.derivative import derivative
-from sweep.formula.evaluation import evaluate
+from sweep.formula.evaluation import Evaluator, evaluate
 from sweep.formula.expression import Expr
 from sweep.job import Job
 from sweep.model import Model
 
-MAX_PIECES = 64
+MAX_PIECES = 64  # the second iterate then has thousands of laps
 BESIDE = 1e-12  # the relative distance of the two knots that flank a zero
-NEARLY_ZERO = 1e-100
+NEARLY_ZERO = 1e-100  # stands for 0, where the map may be undefined; its cube is still a number
+_OFF_CENTRE = 0.382  # a share of an interval, the golden section, that keeps a sample off round values
+_TAME = 1e-3  # a value that changes by more than this share within `BESIDE` is at a pole
+_NARROWINGS = 200  # of the range of a map, which settles in a few unless it shrinks to a point
 
 # In units of the largest start. The odd factor keeps knots off round values, where the zeros tend to be.
 _MAGNITUDES = np.r_[
     NEARLY_ZERO, 1.0137 * np.union1d(np.geomspace(1e-9, 1e10, 229), np.linspace(0.03, 3, 100))
 ]
-_EVEN_KNOTS = 512
+_EVEN_KNOTS = 512  # for a map that repeats itself: eight to each of `MAX_PIECES`
 
 
 @dataclass(frozen=True)
@@ -58,8 +67,19 @@ class Cells:
         return selected(self.parameters, cell)
 
     def family(self, expression: Expr) -> Family:
-        program = Program([expression], self.map.variable)
-        return lambda x, cell: stacked(program(x, self.at(cell)), x)[0]
+        evaluator = Evaluator([expression], self.map.variables)
+        return lambda x, cell: stacked(evaluator([x], self.at(cell)), x)[0]
+
+    def jet(self, numbers: Array, x: Floats, parameters: Parameters) -> Floats:
+        """The value, slope and curvature at each state of the branch with that state's number."""
+        result = np.empty((3, len(x)))
+        present = np.flatnonzero(np.bincount(numbers))
+        for number in present:
+            on = np.flatnonzero(numbers == number) if len(present) > 1 else slice(None)
+            rows = self.map.branches[number].jet([x[on]], selected(parameters, on))
+            for target, row in zip(result, rows, strict=True):
+                target[on] = row
+        return result
 
 
 @dataclass(frozen=True)
@@ -82,14 +102,14 @@ def _monotone_pieces(cells: Cells) -> Pieces:
     parameters, scale = cells.at(cell), cells.scale[cell]
     # Far out, values underflow and comparisons mislead: ask for the branch near the inner end.
     inner = abs(ends).min(axis=0)
-    probe = np.sign(ends.sum(axis=0)) * (inner + 0.382 * np.minimum(ends[1] - ends[0], inner + scale))
-    branch = cells.map.locate(probe, parameters)
-    defined_at_zero = np.isfinite(cells.map.jet(branch, 0 * probe, parameters)[0])
+    probe = np.sign(ends.sum(axis=0)) * (inner + _OFF_CENTRE * np.minimum(ends[1] - ends[0], inner + scale))
+    branch = cells.map.locate([probe], parameters)
+    defined_at_zero = np.isfinite(cells.jet(branch, 0 * probe, parameters)[0])
     ends = np.where((abs(ends) <= NEARLY_ZERO * scale) & defined_at_zero, 0.0, ends)
     # At a pole of the piece's own branch the value may have any size and sign, so stop just short of it.
     short = ends + BESIDE * abs(ends) * [[1], [-1]]
-    images, nearby = (np.stack([cells.map.jet(branch, x, parameters)[0] for x in xs]) for xs in (ends, short))
-    is_tame = abs(images - nearby) <= 1e-3 * (abs(nearby) + abs(ends))
+    images, nearby = (np.stack([cells.jet(branch, x, parameters)[0] for x in xs]) for xs in (ends, short))
+    is_tame = abs(images - nearby) <= _TAME * (abs(nearby) + abs(ends))
     ends, images = np.where(is_tame, ends, short), np.where(is_tame, images, nearby)
     finite = np.isfinite(images).all(axis=0)
     return Pieces(cell[finite], ends[:, finite], branch[finite], images[:, finite])
@@ -108,7 +128,7 @@ def _cuts(cells: Cells) -> tuple[Array, Floats]:
     cuts = []
     for expression in _cutting_functions(model):
         # Two zeros that are closer than the knots have an extremum between them.
-        after, extrema = knots.zeros(cells.family(derivative(expression, cells.map.variable)))
+        after, extrema = knots.zeros(cells.family(derivative(expression, *cells.map.variables)))
         knots = knots.including(after, *_flanks(extrema))
         after, zeros = knots.zeros(cells.family(expression))
         cuts.append((knots.owner[after], zeros))
@@ -151,7 +171,7 @@ def _first_knots(cells: Cells) -> Knots:
     ]
     if phases:
         low, high = _range(cells, x)
-        even = low + (high - low) * (np.arange(_EVEN_KNOTS) + 0.382) / _EVEN_KNOTS
+        even = low + (high - low) * (np.arange(_EVEN_KNOTS) + _OFF_CENTRE) / _EVEN_KNOTS
         x = np.sort(np.clip(np.hstack([x, even]), low, high))
     for phase in phases:
         if (abs(np.diff(cells.family(phase)(x, np.arange(len(cells))[:, None]))) > 1).any():
@@ -168,8 +188,8 @@ def _range(cells: Cells, x: Floats) -> tuple[Floats, Floats]:
         turn = evaluate([modulus], parameters)[0] + 0 * low
         margin = NEARLY_ZERO * cells.scale[:, None]
         return np.minimum(turn, margin), np.maximum(turn, -margin)
-    (values,) = stacked(cells.map.step(x, parameters), x)
-    for _ in range(200):
+    (values,) = stacked(cells.map.step([x], parameters), x)
+    for _ in range(_NARROWINGS):
         reached = np.where((low <= x) & (x <= high) & np.isfinite(values), values, 0)
         least, most = reached.min(axis=1, keepdims=True), reached.max(axis=1, keepdims=True)
         room = (most - least) / 8 + NEARLY_ZERO * cells.scale[:, None]

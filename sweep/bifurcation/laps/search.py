@@ -1,8 +1,13 @@
-"""Every cycle of a map, from the laps of its iterates.
+"""Every cycle of a one-variable map, from the laps of its iterates (Milnor and Thurston 1988).
 
 A lap of the n-th iterate is an interval whose points visit the same pieces for n steps, so the iterate is
 smooth and monotone on it. A search inside one lap can take neither a jump nor a virtual cycle for a root.
-Each cycle is found once, from its highest point.
+Each cycle is found once, from its highest point. For n = 1, 2, ...:
+
+1. Keep the laps whose image reaches back to them.
+2. In each, the zeros of the second and then the first derivative of F^n(x) - x part its roots. Solve it.
+3. Drop the roots of a shorter period, and those on a border where the formula applies the other branch.
+4. Split each lap where its image passes from one piece to the next. These are the laps for n + 1.
 """
 
 from collections.abc import Iterator
@@ -11,26 +16,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.pieces import Cells
-from sweep.bifurcation.roots import EPSILON, Family, Knots, solve
+from sweep.bifurcation.found import Cycles, shorter_periods
+from sweep.bifurcation.laps.pieces import Cells
+from sweep.bifurcation.laps.roots import EPSILON, Family, Knots, solve
 from sweep.errors import JobError
 
-MAX_LAPS = 200_000
+MAX_LAPS = 200_000  # at once: with their knots they take some hundred megabytes
 SAME = 1e-7  # points that agree this well, relative to their cycle's size, are one point
-NEUTRAL = 1 - 1e-12  # a multiplier that is 1 in size but for rounding does not attract
 _CELLS_AT_ONCE = 2048
-_LEAST_KNOTS = 8
-
-
-@dataclass(frozen=True)
-class Cycles:
-    """Cycles of one period."""
-
-    cell: Array
-    points: Floats  # (period, cycle), from the highest point on
-    branches: Array  # (period, cycle)
-    multiplier: Floats
-    continua: Array  # the cells in which cycles fill an interval; those cycles are left out
+_LEAST_KNOTS = 8  # on a rising lap, however short
+_KNOTS_PER_E_FOLD = 5
+_LINEAR_BELOW = 1e-3  # of a typical state: knots are evenly spaced below this, and logarithmically above
+_FAR_OUT = 1e4  # times a typical state: from here on a map such as x + 1/x rounds to x
+_STEP_ERROR = 16 * EPSILON  # the rounding of one step, as of a formula of that many operations
 
 
 def find_cycles(cells: Cells, max_period: int) -> list[Cycles]:
@@ -68,7 +66,7 @@ class _Laps:
         """The value, slope and curvature of each step in turn."""
         parameters = self.cells.at(self.cell[lap])
         for numbers in self.branches:
-            jet = self.cells.map.jet(numbers[lap], x, parameters)
+            jet = self.cells.jet(numbers[lap], x, parameters)
             yield jet
             x = jet[0]
 
@@ -76,7 +74,7 @@ class _Laps:
         """The iterate's value, slope and curvature, and a bound on the value's rounding error."""
         slope, curvature, error = np.ones_like(x), np.zeros_like(x), np.zeros_like(x)
         for value, first, second in self.orbit(x, lap):
-            error = abs(first) * error + 16 * EPSILON * (abs(value) + abs(first * x))
+            error = abs(first) * error + _STEP_ERROR * (abs(value) + abs(first * x))
             x, slope, curvature = value, first * slope, second * slope**2 + first * curvature
         return x, slope, curvature, error
 
@@ -118,7 +116,7 @@ def _with_origin(laps: _Laps) -> _Laps:
         cells,
         np.r_[laps.cell, np.arange(len(cells))],
         np.hstack([laps.ends, [origin, origin]]),
-        np.hstack([laps.branches, [cells.map.locate(origin, cells.parameters)]]),
+        np.hstack([laps.branches, [cells.map.locate([origin], cells.parameters)]]),
     )
 
 
@@ -162,21 +160,17 @@ def _cycles_in(laps: _Laps) -> Cycles:
 
     # On a border the formula says which branch applies, and at a jump that may not be the lap's.
     parameters = cells.at(cell)
-    branches = np.array([cells.map.locate(row, parameters) for row in points])
-    jets = np.array([cells.map.jet(*step, parameters) for step in zip(branches, points, strict=True)])
+    branches = np.array([cells.map.locate([row], parameters) for row in points])
+    jets = np.array([cells.jet(*step, parameters) for step in zip(branches, points, strict=True)])
     is_cycle = (abs(jets[:, 0] - values) <= tolerance / 100).all(axis=0) & (x == points.max(axis=0))
-    for shift in proper_divisors(len(points)):
+    for shift in shorter_periods(len(points)):
         is_cycle &= (abs(np.roll(points, shift, axis=0) - points) > tolerance).any(axis=0)
 
     kept = np.flatnonzero(is_cycle)[np.lexsort((x[is_cycle], cell[is_cycle]))]
     differs = (abs(np.diff(points[:, kept], prepend=np.inf)) > tolerance[kept]).any(axis=0)
     kept = kept[differs | (np.diff(cell[kept], prepend=-1) > 0)]
-    multiplier = jets[:, 1, kept].prod(axis=0) + 0.0  # the sum turns -0 into 0
-    return Cycles(cell[kept], points[:, kept], branches[:, kept], multiplier, laps.cell[continua])
-
-
-def proper_divisors(period: int) -> list[int]:
-    return [divisor for divisor in range(1, period) if period % divisor == 0]
+    slopes = jets[:, 1][:, kept, None, None]
+    return Cycles(cell[kept], points[:, None, kept], branches[:, kept], slopes, laps.cell[continua])
 
 
 def _roots(laps: _Laps) -> tuple[Array, Floats, Array]:
@@ -197,21 +191,20 @@ def _roots(laps: _Laps) -> tuple[Array, Floats, Array]:
     flattest = on[np.lexsort((abs(slope[on] - 1), np.cumsum(opens)))][opens]
     is_wide = knots.x[last] - knots.x[first] > SAME * abs(knots.x[last])
     fills = is_wide & (last - first + 1 >= _LEAST_KNOTS)
-    # Far out, a map such as x + 1/x rounds to x.
     inner = (
         np.minimum(abs(knots.x[first]), abs(knots.x[last])) / laps.cells.scale[laps.cell[knots.owner[first]]]
     )
-    is_real = (inner < 1e4) | (abs(slope[flattest] - 1) > SAME)
+    is_real = (inner < _FAR_OUT) | (abs(slope[flattest] - 1) > SAME)
     touching, continua = flattest[is_real & ~fills], first[is_real & fills]
     return knots.owner[np.r_[after, touching]], np.r_[crossings, knots.x[touching]], knots.owner[continua]
 
 
 def _knots(laps: _Laps) -> Knots:
     """Knots on each lap, at most about a fifth apart; a falling lap has one root at most, and needs two."""
-    unit = 1e-3 * laps.cells.scale[laps.cell]
+    unit = _LINEAR_BELOW * laps.cells.scale[laps.cell]
     low, high = np.arcsinh(laps.ends / unit)
     rises = np.diff(laps.images(), axis=0)[0] > 0
-    counts = np.where(rises, _LEAST_KNOTS + 5 * (high - low), 2).astype(int)
+    counts = np.where(rises, _LEAST_KNOTS + _KNOTS_PER_E_FOLD * (high - low), 2).astype(int)
     lap, place = _ragged(counts)
     share = place / (counts[lap] - 1)
     x = np.clip(unit[lap] * np.sinh(low[lap] + share * (high - low)[lap]), *laps.ends[:, lap])

@@ -1,6 +1,7 @@
 """Tell a boundary crisis, which ends an attractor, from a critical orbit that merely lands on a cycle.
 
-No local quantity does, so the critical orbit is followed on both sides of the curve.
+No local quantity does, so the critical orbit is followed on both sides of the curve. At a boundary crisis
+(Grebogi, Ott and Yorke 1983) it keeps returning to the unstable cycle on one side, and has left on the other.
 """
 
 from collections.abc import Sequence
@@ -8,18 +9,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from sweep.arrays import Array, Floats
+from sweep.bifurcation.batches import Parameters, stacked
 from sweep.bifurcation.events import Crisis
-from sweep.bifurcation.newton import System, shortest_steps
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
-from sweep.bifurcation.program import Parameters, Program, stacked
+from sweep.formula.evaluation import Evaluator
 
 _ASIDE = 1e-6  # how far from the curve its two sides are tried
 _BLOCK, _TRANSIENT_BLOCKS, _WATCHED_BLOCKS = 128, 4, 24  # steps to a block, and blocks
 _TOUCHES, _AVOIDS = 0.01, 0.03  # distances from the unstable cycle, as shares of the attractor's width
+_AT_REST = 1e-4  # an orbit narrower than this share of its size is still settling on a point
+_SMALLEST_STOCK, _STOCKS = 1e-3, 1024  # where to look for a stock that dies at once: in units, and how many
 
 
-def ends_attractor(groups: Sequence[tuple[System, Floats]], piecewise: PiecewiseMap) -> list[Array]:
+def ends_attractor(groups: Sequence[tuple[Crisis, Floats]], piecewise: PiecewiseMap) -> list[Array]:
     """For each point of each group of points on a crisis curve, whether an attractor ends or begins there."""
     if not groups:
         return []
@@ -29,39 +32,35 @@ def ends_attractor(groups: Sequence[tuple[System, Floats]], piecewise: Piecewise
     ends[possible[_one_sided(trials[..., possible], groups[0][0].plane, piecewise)]] = True
     by_group = np.split(ends, np.cumsum([points.shape[1] for _, points in groups])[:-1])
     return [
-        flags | _opens_extinction(system, points, piecewise)
-        for flags, (system, points) in zip(by_group, groups, strict=True)
+        flags | _opens_extinction(event, points, piecewise)
+        for flags, (event, points) in zip(by_group, groups, strict=True)
     ]
 
 
-def _opens_extinction(system: System, points: Floats, piecewise: PiecewiseMap) -> Array | bool:
+def _opens_extinction(event: Crisis, points: Floats, piecewise: PiecewiseMap) -> Array | bool:
     """Whether a critical value is the first to reach the floor, so that a repelling 0 gains a basin."""
-    event, plane = system.event, system.plane
-    assert isinstance(event, Crisis)
-    if not (piecewise.model.extinction and event.at_origin and len(event.approach) == 1):
+    plane = event.plane
+    if not (piecewise.model.extinction and event.absent and len(event.approach) == 1):
         return False
-    safe, fatal = _trials(system, points).swapaxes(0, 1)
-    stocks = np.geomspace(1e-3 * plane.unit, plane.far, 1024)[:, None]
-    (killed,) = Program([piecewise.model.killed], piecewise.variable)(stocks, plane.parameters(safe))
-    is_floor = piecewise.step(fatal[2], plane.parameters(fatal))[0] == 0
+    safe, fatal = _trials(event, points).swapaxes(0, 1)
+    stocks = np.geomspace(_SMALLEST_STOCK * plane.units[0], plane.far[0], _STOCKS)[:, None]
+    (killed,) = Evaluator([piecewise.model.killed], piecewise.variables)([stocks], plane.parameters(safe))
+    is_floor = piecewise.step([fatal[2]], plane.parameters(fatal))[0] == 0
     return np.asarray(is_floor & np.isfinite(safe[3]) & ~np.atleast_2d(killed).any(axis=0))
 
 
-def _trials(system: System, points: Floats) -> Floats:
+def _trials(event: Crisis, points: Floats) -> Floats:
     """The place in the plane, the critical orbit's landing and the cycle's point, each by (side, point).
 
     On the first side the orbit lands above the cycle, and on the second below.
     """
-    event, plane = system.event, system.plane
-    assert isinstance(event, Crisis)
-    residuals, jacobians = system.linearised(points)
-    across = shortest_steps(jacobians, np.broadcast_to([0.0, 0.0, 1.0], residuals.shape))
+    across = event.across(points)
     across *= _ASIDE / np.linalg.norm(across, axis=0)
     sides = np.stack([points + across, points - across], axis=1)
-    cycle = event.path(plane, sides)
+    cycle = event.path(sides, linearised=True)
     # A negative multiplier puts the attractor on both sides of the cycle, which then bounds no basin.
-    target = np.where(cycle.multiplier > 1, cycle.states[event.phase], np.nan)
-    return stacked([*sides[:2], event.critical_path(plane, sides).states[-1], target], sides[0])
+    target = np.where(cycle.derivative[0] > 1, cycle.states[event.phase][0], np.nan)
+    return stacked([*sides[:2], *event.critical_path(sides).states[-1], target], sides[0])
 
 
 def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
@@ -80,7 +79,9 @@ def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
             np.minimum(record, offsets.min(axis=0, where=offsets > 0, initial=np.inf), out=record)
         own, other = nearest[[0, 1], [0, 1]], nearest[[0, 1], [1, 0]]
         width = most - least
-        is_alone = (width > np.maximum(1e-4 * abs(target), _ASIDE * plane.unit)) & (other > _AVOIDS * width)
+        is_alone = (width > np.maximum(_AT_REST * abs(target), _ASIDE * plane.units[0])) & (
+            other > _AVOIDS * width
+        )
         found = live[(is_alone & (own < _TOUCHES * width)).any(axis=0)]
         # Once both orbits have come near, or come to rest, no later step can change the verdict.
         live, orbit, least, most, nearest = (
@@ -92,5 +93,5 @@ def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
 def _orbit(x: Floats, parameters: Parameters, piecewise: PiecewiseMap) -> Floats:
     orbit = np.empty((_BLOCK, *x.shape))
     for row in orbit:
-        row[...] = x = piecewise.step(x, parameters)[0]
+        row[...] = x = piecewise.step([x], parameters)[0]
     return orbit

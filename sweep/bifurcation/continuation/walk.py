@@ -1,4 +1,11 @@
-"""Follow a curve from one of its points to both of its ends, by pseudo-arclength continuation."""
+"""Follow a curve from one of its points to both ends, by pseudo-arclength continuation (Keller 1977).
+
+1. Predict along the tangent, and correct on the hyperplane across it.
+2. Reject a step that may have landed on another curve, and try a shorter one. Lengthen one that went easily.
+3. Stop beyond the first inequality that fails, or back at the seed.
+4. Fill in between these corners from a cubic spline, densely enough for straight lines, all at once.
+5. Close in on the place where the inequality fails.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,19 +14,22 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.laps import proper_divisors
-from sweep.bifurcation.newton import IMAGINARY_STEP, System
+from sweep.bifurcation.continuation.system import CLOSED, IMAGINARY_STEP, ON_WALL, System, within
 
-ON_WALL = 1e-11  # a margin may be this far below 0
-CLOSED = 1e-7  # a gap this narrow has closed
-SAG = 2e-7  # the most that a chord may stray from the curve, as a share of the plane
-SPACING = 1 / 256  # the longest chord
+SAG = 2e-7  # the most that a chord may stray from the curve, so that crossings read off have six digits
+SPACING = 1 / 256  # the longest chord, so that what changes along a straight curve is seen
 
-_LONGEST_STEP, _CAUTIOUS_STEP, _SHORTEST_STEP = 0.05, 1e-3, 1e-7
-_LEAST_COSINE = 0.97  # of the angle between the tangents at the two ends of a step
-_STRAY = 0.15  # the most that a step may miss its prediction by, as a share of its length
-_MAX_STEPS = 2000
-_NEARLY_ENDED = 1e-2
+_LONGEST_STEP = 0.05  # a longer one could pass over a wall and back
+_CAUTIOUS_STEP = 1e-3  # the longest that may pass a place where curves cross
+_SHORTEST_STEP = 1e-7  # as `CLOSED`: the walk has stalled at a singular point
+_LEAST_COSINE = 0.97  # between the tangents at the ends of a step; at 14 degrees a cubic still fits well
+_STRAY = 0.15  # the most that a step may miss its prediction by, as a share of its length: about tan(7°)
+_MAX_STEPS = 2000  # a hundred crossings of the plane
+_NEARLY_ENDED = 1e-2  # a walk that stalls with a limit this near has met the singularity at that end
+_ALONG_WALL = 100 * ON_WALL  # a margin this small at the seed is 0 all along the curve ...
+_MAGNIFIED = 1e-6  # ... but for rounding, which an unstable cycle can magnify to this
+_DETOUR = 1.01  # a step passes a point if the way through the point is no longer than this many steps
+_SECTIONS, _ROUNDS = 128, 4  # to close in on a place: they leave 2e-11 of a chord of `SPACING`
 
 
 @dataclass(frozen=True)
@@ -28,16 +38,6 @@ class Arc:
 
     points: Floats  # (coordinate, point)
     finished: bool  # whether both ends are real ends
-
-
-def admitted(
-    system: System, points: Floats, sides: Floats | None = None, slack: Floats | float = ON_WALL
-) -> Array:
-    """Whether each point meets the event's inequalities, with its gaps on the given sides of 0."""
-    margins, gaps = system.event.limits(system.plane, points)
-    widths = abs(gaps) if sides is None else (gaps.T * sides).T
-    # A margin is NaN where it belongs to a part of the formula that is not in use.
-    return np.asarray(~(margins.T + slack < 0).any(axis=-1) & ~(widths < CLOSED).any(axis=0))
 
 
 def follow(system: System, seed: Floats) -> Arc:
@@ -52,13 +52,18 @@ def follow(system: System, seed: Floats) -> Arc:
 
 
 def last_where(system: System, holds: Callable[[Floats], Array], inside: Floats, outside: Floats) -> Floats:
-    """Two neighbouring points of a curve, closed in on the place where a condition stops holding."""
-    for _ in range(4):
-        between, _, solved = system.project(np.linspace(inside, outside, 128, axis=1)[:, 1:-1])
+    """The last point at which a condition holds, between two neighbouring points of a curve."""
+    for _ in range(_ROUNDS):
+        between, _, solved = system.project(np.linspace(inside, outside, _SECTIONS, axis=1)[:, 1:-1])
         points = np.column_stack([inside, between[:, solved], outside])
         first_out = np.argmin(np.r_[True, holds(points[:, 1:-1]), False])
         inside, outside = points[:, first_out - 1], points[:, first_out]
-    return np.column_stack([inside, outside])
+    return inside
+
+
+def arclength(points: Floats) -> Floats:
+    """The distance to each point of a curve, along it and in the plane."""
+    return np.asarray(np.r_[0, np.cumsum(np.hypot(*np.diff(points[:2])))])
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,8 @@ class _Corner:
     jacobian: Floats
     tangent: Floats
     orientation: float  # the same all along a curve, and opposite on its nearest neighbours
-    cycle: Floats
-    drift: Floats  # of the cycle's points, along the tangent
+    landmarks: Floats
+    drift: Floats  # of the landmarks, along the tangent
 
     @classmethod
     def at(cls, system: System, point: Floats, heading: Floats) -> "_Corner":
@@ -79,36 +84,41 @@ class _Corner:
         tangent = np.linalg.svd(rows)[2][-1] if np.isfinite(rows).all() else 0 * point
         tangent *= np.copysign(1, tangent @ heading)
         orientation = np.sign(np.linalg.det(np.vstack([rows, tangent])))
-        cycle = system.event.visited(system.plane, point + 1j * IMAGINARY_STEP * tangent)
-        return cls(point, jacobian, tangent, orientation, cycle.real, cycle.imag / IMAGINARY_STEP)
+        landmarks = system.landmarks(point + 1j * IMAGINARY_STEP * tangent)
+        return cls(point, jacobian, tangent, orientation, landmarks.real, landmarks.imag / IMAGINARY_STEP)
 
 
 class _Walk:
     def __init__(self, system: System, seed: Floats) -> None:
         self.system, self.seed = system, seed
-        self.divisors = proper_divisors(len(system.event.cycle))
-        self.margins, self.gaps = system.event.limits(system.plane, seed)
-        # A margin that is 0 all along the curve is rounding error, which an unstable cycle magnifies.
-        self.slack = np.where(abs(self.margins) < 100 * ON_WALL, 1e-6, ON_WALL)
+        self.margins, self.gaps = system.limits(seed)
+        self.slack = np.where(abs(self.margins) < _ALONG_WALL, _MAGNIFIED, ON_WALL)
 
-    def admits(self, points: Floats) -> Array:
-        return admitted(self.system, points, np.sign(self.gaps), self.slack)
+    def admits(self, margins: Floats, gaps: Floats, earlier_gaps: Floats) -> Array:
+        directions = earlier_gaps / np.linalg.norm(earlier_gaps, axis=1, keepdims=True)
+        return within(margins, (gaps * directions).sum(axis=1), self.slack)
 
     def half(self, start: _Corner) -> tuple[Arc, bool]:
         """The curve on one side of the seed, and whether it came back to the seed."""
         corners = self.march(start)
         points = self.filled_in([corner.point for corner in corners], [corner.tangent for corner in corners])
-        inside = np.r_[True, self.admits(points[:, 1:])]
+        margins, gaps = self.system.limits(points)
+        inside = np.r_[True, self.admits(margins[:, 1:], gaps[..., 1:], gaps[..., :-1])]
         if inside.all():
             closed = len(corners) > 1 and corners[-1] is start
-            return Arc(points, closed or self.is_nearly_over(points[:, -1])), closed
+            return Arc(points, closed or self.is_nearly_over(margins[:, -1], gaps[..., -1])), closed
         count = int(np.argmin(inside))
-        end = last_where(self.system, self.admits, points[:, count - 1], points[:, count])[:, 0]
+        end = last_where(
+            self.system,
+            lambda between: self.admits(*self.system.limits(between), gaps[..., count - 1, None]),
+            points[:, count - 1],
+            points[:, count],
+        )
         return Arc(np.column_stack([points[:, :count], end]), finished=True), False
 
     def march(self, start: _Corner) -> list[_Corner]:
         """Long steps, until one lands beyond the end or on the seed, or none succeeds."""
-        corners, length, grows = [start], _LONGEST_STEP / 4, True
+        corners, earlier_gaps, length, grows = [start], self.gaps, _LONGEST_STEP / 4, True
         while len(corners) < _MAX_STEPS and length > _SHORTEST_STEP:
             last = corners[-1]
             if (new := self.step(last, length)) is None:
@@ -121,11 +131,13 @@ class _Walk:
             ):
                 return [*corners, start]
             corners.append(new)
-            if not self.admits(new.point):
+            margins, gaps = self.system.limits(new.point)
+            if not self.admits(margins, gaps, earlier_gaps):
                 break
+            # Doubling the step doubles the angle, and so makes 1 - cosine four times as large.
             if grows and new.tangent @ last.tangent > 1 - (1 - _LEAST_COSINE) / 6:
                 length = min(2 * length, _LONGEST_STEP)
-            grows = True
+            earlier_gaps, grows = gaps, True
         return corners
 
     def step(self, last: _Corner, length: float) -> _Corner | None:
@@ -135,18 +147,14 @@ class _Walk:
         if point is None or np.linalg.norm(point - guess) > _STRAY * length:
             return None
         new = _Corner.at(self.system, point, last.tangent)
-        # Two unstable cycles can be very close at one point, but not at all of them.
-        surprise = abs(new.cycle - last.cycle - length * last.drift).max()
+        surprise = abs(new.landmarks - last.landmarks - length * last.drift).max()
         if (
             surprise > _STRAY * length * max(1, *abs(last.drift))
             or not new.tangent @ last.tangent > _LEAST_COSINE
         ):
             return None
-        # Only a short step may pass where two curves cross. They do where a cycle shrinks to a lower period.
-        has_shrunk = any(abs(new.cycle[shift - 1] - new.cycle[-1]) < CLOSED for shift in self.divisors)
-        return (
-            None if length > _CAUTIOUS_STEP and (has_shrunk or new.orientation != last.orientation) else new
-        )
+        may_have_crossed = self.system.is_branch_point(new.landmarks) or new.orientation != last.orientation
+        return None if length > _CAUTIOUS_STEP and may_have_crossed else new
 
     def filled_in(self, corners: list[Floats], tangents: list[Floats]) -> Floats:
         """The corners, with enough points of the curve between them."""
@@ -167,13 +175,13 @@ class _Walk:
         points, _, solved = self.system.project(spline(np.interp(np.arange(places[-1]) + 1, places, along)).T)
         return np.column_stack([self.seed, points[:, solved]])
 
-    def is_nearly_over(self, point: Floats) -> bool:
+    def is_nearly_over(self, margins: Floats, gaps: Floats) -> bool:
         """Whether a curve stalled just short of an end. The equations are often singular at one."""
-        now = abs(np.concatenate(self.system.event.limits(self.system.plane, point)))
-        before = abs(np.r_[self.margins, self.gaps])
+        now = np.r_[abs(margins), np.linalg.norm(gaps, axis=1)]
+        before = np.r_[abs(self.margins), np.linalg.norm(self.gaps, axis=1)]
         return bool(((now < _NEARLY_ENDED) & (before > CLOSED) & (now < before)).any())
 
 
 def _passes(start: Floats, end: Floats, point: Floats) -> bool:
     detour = np.linalg.norm(point - start) + np.linalg.norm(end - point)
-    return bool(detour < 1.01 * np.linalg.norm(end - start))
+    return bool(detour < _DETOUR * np.linalg.norm(end - start))

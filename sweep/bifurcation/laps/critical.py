@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweep.arrays import Array, Floats
-from sweep.bifurcation.pieces import BESIDE, Cells
-from sweep.bifurcation.program import stacked
+from sweep.bifurcation.batches import stacked
+from sweep.bifurcation.laps.pieces import BESIDE, Cells
+from sweep.bifurcation.piecewise import JUMP
 
 SMOOTH = -1
 
@@ -29,7 +30,7 @@ def find_joints(cells: Cells, steps: int) -> Joints:
     right = left + 1
     trend = np.sign(pieces.images[1] - pieces.images[0])
     size = abs(pieces.images[1, left]) + abs(pieces.ends[1, left])
-    jumps = abs(pieces.images[0, right] - pieces.images[1, left]) > 1e-9 * size
+    jumps = abs(pieces.images[0, right] - pieces.images[1, left]) > JUMP * size
     is_critical = jumps | (trend[left] != trend[right])
     is_border = pieces.branch[left] != pieces.branch[right]
 
@@ -45,9 +46,9 @@ def _nearest_border(cells: Cells, cell: Array, x: Floats, branch: Array) -> Arra
     nearest = np.full(len(x), SMOOTH)
     for number in np.unique(branch):
         on = branch == number
-        parameters, unit = cells.at(cell[on]), cells.scale.min()
+        parameters, units = cells.at(cell[on]), [cells.scale.min()]
         if borders := cells.map.branches[number].borders:
-            clearances = stacked([wall.measure(x[on], parameters, unit)[0] for wall in borders], x[on])
+            clearances = stacked([wall.clearance([x[on]], parameters, units) for wall in borders], x[on])
             nearest[on] = np.nan_to_num(abs(clearances), nan=np.inf).argmin(axis=0)
     return nearest
 
@@ -55,6 +56,6 @@ def _nearest_border(cells: Cells, cell: Array, x: Floats, branch: Array) -> Arra
 def _itinerary(cells: Cells, cell: Array, x: Floats, branch: Array, steps: int) -> Array:
     parameters, branches = cells.at(cell), [branch]
     for _ in range(steps - 1):
-        x = cells.map.jet(branches[-1], x, parameters)[0]
-        branches.append(cells.map.locate(x, parameters))
+        x = cells.jet(branches[-1], x, parameters)[0]
+        branches.append(cells.map.locate([x], parameters))
     return np.array(branches)

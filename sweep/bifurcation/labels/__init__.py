@@ -1,0 +1,1 @@
+"""Say what happens along a curve."""
