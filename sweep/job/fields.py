@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from sweep.errors import JobError, suggestion
+from sweep.formula.evaluation import evaluate
+from sweep.formula.parser import Scope, parse
 
 
 def plain(value: Any) -> Any:
@@ -44,7 +46,22 @@ def table(
     return value
 
 
+def _computed(value: object, key: str, expected: str) -> object:
+    """The value of a formula of numbers, such as "1 + sqrt(6)"."""
+    if not isinstance(value, str):
+        return value
+    formula = parse(value, key, Scope(parameters=()))
+    if formula.names:
+        name = min(formula.names)
+        hint = "; write exp(1) for e" if name == "e" else ""
+        raise JobError(
+            f"{key}: expected {expected} or a formula of numbers, but {shown(value)} uses {name}{hint}"
+        )
+    return evaluate([formula], {})[0].item()
+
+
 def number(value: object, key: str) -> float:
+    value = _computed(value, key, "a number")
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise JobError(f"{key}: expected a number, got {shown(value)}")
     if abs(value) > np.finfo(float).max.item() or math.isnan(value):
@@ -53,6 +70,7 @@ def number(value: object, key: str) -> float:
 
 
 def integer(value: object, key: str, least: int, most: int) -> int:
+    value = _computed(value, key, "a whole number")
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int):

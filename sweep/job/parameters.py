@@ -1,6 +1,8 @@
 """The [parameters] table: fixed values and axes."""
 
+import math
 from collections.abc import Mapping, Sequence
+from itertools import permutations
 
 import numpy as np
 
@@ -12,20 +14,46 @@ from sweep.job import fields
 
 MAX_AXES = 3
 MAX_AXIS_LENGTH = 2**24
+_LANDS = 1e-6  # of a step: nearer than this to the stop is rounding, as in 0.3/0.1 = 2.9999999999999996
+_IF_NO_PARAMETER = {
+    "e": "for Euler's number, write exp(1)",
+    **{name: f'if {name} counts the steps, add time = "{name}" to [model]' for name in "nt"},
+}
 
 
 def read_range(value: object, key: str) -> Floats:
-    table = fields.table(value, key, ("start", "stop", "num", "log"), required=("start", "stop", "num"))
+    table = fields.table(value, key, ("start", "stop", "num", "step", "log"), required=("start", "stop"))
     start, stop = (fields.number(table[end], f"{key}.{end}") for end in ("start", "stop"))
+    is_log = fields.flag(table.get("log", False), f"{key}.log")
+    if "step" in table:
+        if "num" in table:
+            raise JobError(f"{key}: give either num or step, not both")
+        if is_log:
+            raise JobError(f"{key}.step: with log = true the steps differ in size; give num instead")
+        return _stepped(start, stop, fields.number(table["step"], f"{key}.step"), key)
+    if "num" not in table:
+        raise JobError(f"{key}.num: missing; give the number of values, or else a step")
     if table["num"] == 0:
         raise JobError(f"{key}.num: the axis is empty; it needs at least 1 value")
     num = fields.integer(table["num"], f"{key}.num", 1, MAX_AXIS_LENGTH)
-    if fields.flag(table.get("log", False), f"{key}.log"):
+    if is_log:
         if np.sign(start) * np.sign(stop) <= 0:
             raise JobError(f"{key}: with log = true, start and stop must have the same sign and not be 0")
         return np.geomspace(start, stop, num)
     fields.number(stop - start, f"{key} (stop - start)")
     return np.linspace(start, stop, num)
+
+
+def _stepped(start: float, stop: float, step: float, key: str) -> Floats:
+    """Up to `stop`, which is included if a step lands on it. The values are then those that `num` gives."""
+    if step == 0 or (step < 0 and start < stop):
+        raise JobError(f"{key}.step: a step of {step:g} never leads from {start:g} to {stop:g}")
+    steps = abs((stop - start) / step)
+    if steps + _LANDS >= MAX_AXIS_LENGTH:
+        raise JobError(f"{key}.step: {steps + 1:.3g} values are past the limit of {MAX_AXIS_LENGTH:,}")
+    whole = math.floor(steps + _LANDS)
+    last = stop if steps - whole < _LANDS else start + whole * math.copysign(step, stop - start)
+    return np.linspace(start, last, whole + 1)
 
 
 def read_parameters(table: Mapping[str, object]) -> tuple[dict[str, float], dict[str, Floats]]:
@@ -58,6 +86,9 @@ def _read_axis(value: dict[str, object] | list[object], key: str) -> Floats:
 
 def check_names(given: Sequence[str], needed: Sequence[str], variables: Sequence[str]) -> None:
     missing = [name for name in needed if name not in given]
+    for name in missing:
+        if factors := _factors(name, [*given, *variables]):
+            raise JobError(f"parameters.{name}: missing; if it is a product, write {'*'.join(factors)}")
     for name in given:
         key = fields.child("parameters", name)
         if name in variables:
@@ -69,7 +100,17 @@ def check_names(given: Sequence[str], needed: Sequence[str], variables: Sequence
             )
             raise JobError(f"{key}: unused, as the model has no such parameter; {advice}")
     if missing:
-        raise JobError(f"parameters.{missing[0]}: missing; the model needs a value for {', '.join(missing)}")
+        hint = next((f"; {_IF_NO_PARAMETER[name]}" for name in missing if name in _IF_NO_PARAMETER), "")
+        raise JobError(
+            f"parameters.{missing[0]}: missing; the model needs a value for {', '.join(missing)}{hint}"
+        )
+
+
+def _factors(name: str, known: Sequence[str]) -> list[str] | None:
+    """Two or three different known names that spell `name` when run together, as r and x do rx."""
+    parts = [part for part in known if part in name]
+    products = (*permutations(parts, 2), *permutations(parts, 3))
+    return next((list(factors) for factors in products if "".join(factors) == name), None)
 
 
 def check_domain(conditions: Sequence[str], fixed: Mapping[str, float], axes: Mapping[str, Floats]) -> None:

@@ -10,8 +10,18 @@ from typing import Any
 import tomli_w
 
 from sweep.errors import JobError
+from sweep.job.typos import corrected
+from sweep.markup import printable
 
 MAX_BYTES = 64 * 2**20
+_LONGEST_QUOTE = 100
+_PLAIN_CAUSES = {
+    "Cannot overwrite a value": "this key is given twice",
+    "Cannot declare": "this table is given twice",
+    "Unclosed array": "a comma or a ']' is missing here or in the line before",
+    "Expected '=' after a key": "expected key = value, or a comment that begins with #",
+    "Invalid value": "a value is missing, or a list above is not closed",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,21 +46,44 @@ def read_toml(path: Path) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
         raise JobError(f"{path}: a job file may have {MAX_BYTES:,} bytes at most")
     try:
-        return parse_toml(_decode(content))
+        text = _decode(content)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise JobError(f"{path}: line {line} is in an unknown encoding; save the file as UTF-8") from None
+    try:
+        return parse_toml(text)
     except (ValueError, RecursionError) as error:
-        raise JobError(f"{path}: not valid TOML: {error}") from None
+        raise JobError(f"{path}: not valid TOML: {_diagnosis(_retyped(text), str(error))}") from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:
     """TOML, with any line ending, and with pasted minus signs and hard spaces outside of strings."""
+    return tomllib.loads(_retyped(text))
 
+
+def _retyped(text: str) -> str:
     def retype(match: re.Match[str]) -> str:
         return match[0] if not match["pasted"] else " " if match[0].isspace() else "-"
 
-    return tomllib.loads(_STRING_OR_PASTED.sub(retype, re.sub(r"\r+\n?", "\n", text)))
+    return _STRING_OR_PASTED.sub(retype, re.sub(r"\r+\n?", "\n", text))
+
+
+def _diagnosis(text: str, complaint: str) -> str:
+    """The line that tomllib complains of, what is wrong with it, and how to write it."""
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", complaint)
+    if not place:
+        return complaint
+    lines = text.rstrip().split("\n")
+    number = min(int(place[1] or len(lines)), len(lines))
+    line = lines[number - 1].strip()
+    cause = complaint[: place.start()]
+    cause = next((plain for start, plain in _PLAIN_CAUSES.items() if cause.startswith(start)), cause)
+    if line.count("{") > line.count("}"):
+        cause = "a table in braces must close on the same line"
+    elif correction := corrected(line):
+        cause = f"{'; '.join(correction[1])}; write: {printable(correction[0])}"
+    shown = line if len(line) <= _LONGEST_QUOTE else line[: _LONGEST_QUOTE - 3] + "..."
+    return f"line {number}, `{printable(shown)}`: {cause}"
 
 
 def _decode(content: bytes) -> str:

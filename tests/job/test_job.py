@@ -70,7 +70,7 @@ def test_max_steps_is_never_less_than_one_attempt():
         ({"parameters": {"r": 3, "H": 1, "t": 1}}, "parameters.t: unused.*did you mean 'T'"),
         ({"x": 1}, r"parameters.x: .*\[initial\]"),
         ({"r": math.nan}, "parameters.r: expected a finite number, got NaN"),
-        ({"r": "3"}, "parameters.r: expected a number"),
+        ({"r": "2*T"}, "parameters.r: expected a number or a formula of numbers, but '2.T' uses T"),
         ({"r": True}, "parameters.r: expected a number"),
         ({"r": []}, "parameters.r: the axis is empty"),
         ({"r": [2, 2]}, "more than once"),
