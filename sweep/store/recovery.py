@@ -43,10 +43,8 @@ def rebuild_lost_root(files: Files, job: Job) -> None:
     with store.writing():
         store.write_root()
     lost = len({fault.tile for fault in faults} - {None})
-    warnings.warn(
-        f"{files.name}: its {METADATA} was lost and is rebuilt; {lost:,} damaged tile(s) are computed again",
-        stacklevel=5,
-    )
+    tiles = f"{lost:,} damaged tile(s) will be computed again" if lost else "every tile is kept"
+    warnings.warn(f"{files.name}: its {METADATA} was lost and is rebuilt; {tiles}", stacklevel=5)
 
 
 def _holds_only_a_root(files: Files) -> bool:

@@ -85,7 +85,7 @@ def test_a_lost_root_is_rebuilt(unpacked, name):
     path = unpacked(name)
     before = sweep.open(path).load()
     (path / "zarr.json").write_bytes(b"")
-    with pytest.warns(UserWarning, match="rebuilt; 0 damaged"):
+    with pytest.warns(UserWarning, match="rebuilt; every tile"):
         rebuild_lost_root(files_at(path), sweep.Job(RELEASE / f"{name}.toml"))
     after = sweep.open(path)
     xr.testing.assert_identical(after, before.assign_attrs(formulas=after.formulas))
