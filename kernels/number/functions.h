@@ -107,7 +107,7 @@ static OUTLINE real pow(real x, real y) {
 }
 
 // sin(x + quarter_turns·π/2). Beyond 2^46 an angle has hardly any digits left, and the result is NaN.
-static OUTLINE real shifted_sin(real x, unsigned long long quarter_turns) {
+INLINE real inline_shifted_sin(real x, unsigned long long quarter_turns) {
     const real rounded = fma(x, 0.6366197723675814, ROUNDER), turns = rounded - ROUNDER;
     const real rest = fma(turns, 1.4973849048591698e-33,
                           fma(turns, -6.123233995736766e-17, fma(turns, -1.5707963267948966, x)));
@@ -117,6 +117,10 @@ static OUTLINE real shifted_sin(real x, unsigned long long quarter_turns) {
     const bits quadrant = as_bits(rounded) + quarter_turns;
     const real size = select(to_real(quadrant & 1ull) == 0.0, fma(rest * square, odd, rest), even);
     return select(abs(x) < 0x1p46, as_real(as_bits(size) ^ ((quadrant & 2ull) << 62)), not_a_number());
+}
+
+static OUTLINE real shifted_sin(real x, unsigned long long quarter_turns) {
+    return inline_shifted_sin(x, quarter_turns);
 }
 
 INLINE real sin(real x) { return select(x == 0.0, x, shifted_sin(x, 0)); }

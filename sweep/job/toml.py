@@ -20,6 +20,7 @@ _PLAIN_CAUSES = {
     "Cannot declare": "this table is given twice",
     "Unclosed array": "a comma or a ']' is missing here or in the line before",
     "Expected '=' after a key": "expected key = value, or a comment that begins with #",
+    "Invalid statement": "expected key = value, a [table], or a comment that begins with #",
     "Invalid value": "a value is missing, or a list above is not closed",
 }
 _MARKS = (
