@@ -9,6 +9,9 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import sweep
+from sweep.plot.labels import name_on
+from sweep.plot.legend import label_of
+from sweep.plot.patchwork import RegionNames
 from sweep.regime import Regime
 
 JOBS = Path(__file__).parents[1] / "jobs"
@@ -31,6 +34,12 @@ def paper_result(name, changes=None, /, **parameters):
     return sweep.run(paper_job(name, changes, **parameters))
 
 
+def forced_job():
+    """A history and a hidden clock: a state that results do not hold in full."""
+    model = {"map": "x*exp(r*seasonal(1 + a, 1 - a) - x[-1])", "extinction": True}
+    return sweep.Job(model=model, parameters={"r": 0.6, "a": 0.3}, initial={"x": 0.3})
+
+
 @cache
 def small_demo():
     return paper_result("threshold_constant_catch", {"H.num": 61, "T.num": 47})
@@ -47,9 +56,11 @@ def new_axes():
 
 
 class Drawn:
-    """The pixels of a rendered figure."""
+    """The pixels of a rendered figure, by default without the names that would cover some."""
 
-    def __init__(self, ax):
+    def __init__(self, ax, names=False):
+        for artist in ax.figure.findobj(RegionNames):
+            artist.set_visible(names)
         canvas = FigureCanvasAgg(ax.figure)
         canvas.draw()
         self.ax, self.pixels = ax, np.asarray(canvas.buffer_rgba())[::-1]
@@ -73,5 +84,26 @@ def _colours(pixels):
 
 
 def legend_of(owner):
+    """The entries of a key; those of a strip of periods each with the strip's heading."""
     legend = owner.legends[0] if isinstance(owner, Figure) else owner.get_legend()
-    return [text.get_text() for text in legend.get_texts()]
+    entries = [f"{getattr(entry, 'strip', '')} {label_of(entry)}".strip() for entry in legend.entries]
+    written = {text.get_text() for text in legend.get_texts()}
+    assert all(label_of(entry) in written for entry in legend.entries)
+    return entries
+
+
+def sides(ax):
+    """The names of what runs across and up."""
+    return name_on(ax, "x"), name_on(ax, "y")
+
+
+def names_in(ax):
+    """What is written in the regions of a drawn map, and where."""
+    (names,) = ax.findobj(RegionNames)
+    to_data = ax.transAxes + ax.transData.inverted()
+    return [(text.get_text(), *to_data.transform(text.get_position())) for text in names.texts]
+
+
+def painted(ds, **options):
+    """The pixels of a regime map."""
+    return np.asarray(Drawn(sweep.plot.regimes(ds, new_axes(), **options)).ax.images[0].get_array())

@@ -1,7 +1,9 @@
-"""Draw a store as PNG, PDF or SVG.
+"""Draw a store as PNG, TIFF, PDF, SVG or EPS.
 
 examples:
   sweep plot job.zarr -o figure.pdf                     the picture that fits its axes
+  sweep plot job.zarr -o figure.tiff --size 85x85mm --dpi 600 --xlabel 'catch $H$'
+  sweep plot job.zarr -o map.png --cells                the bare map, one pixel a cell
   sweep plot job.zarr -o zoom.png --at H=0.4:0.6 --curves 4
   sweep plot job.zarr -o yield.svg --variable mean_yield
   sweep plot job.zarr -o cut.png --at T=1.5 --overlay x_mean --unstable 2
@@ -31,6 +33,7 @@ KINDS = {
     "regimes": _MAP,
     "variable": ("variable", *_MAP, *_SCALE),
     "attractors": _MAP,
+    "survivors": _MAP,
     "basins": _MAP,
     "yields": ("along",),
     "slices": ("variable", "along", "count", *_MAP, *_SCALE),
@@ -43,6 +46,7 @@ KINDS = {
     "flow": (),
 }
 _OF_ONE_POINT = ("cobweb", "time_series", "portrait", "sample_paths", "flow")
+_NOT_IN_A_BARE_MAP = ("size", "font_size", "title", "xlabel", "ylabel", "curves")
 
 Selection = dict[str, tuple[float, ...]]  # for each name, a value or the two ends of a range
 
@@ -50,7 +54,12 @@ Selection = dict[str, tuple[float, ...]]  # for each name, a value or the two en
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_store(parser)
     add = parser.add_argument
-    add("-o", "--output", metavar="FIG", help="ends in .png, .pdf or .svg (default: the store's name, here)")
+    add(
+        "-o",
+        "--output",
+        metavar="FIG",
+        help="ends in .png, .tiff, .pdf, .svg or .eps (default: the store's name)",
+    )
     add("--kind", choices=KINDS, metavar="KIND", help=f"{', '.join(KINDS)} (default: the one that fits)")
     add(
         "--at",
@@ -58,15 +67,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=_choice,
         default=[],
         metavar="NAME=VALUE",
-        help="select a value or LOW:HIGH of an axis, a state variable or `start`; may be repeated",
+        help="select a value or LOW:HIGH of an axis, a state variable, `start` or `exponent`; repeatable",
     )
-    add("--variable", metavar="NAME", help="the stored variable to draw, or the state variable of an orbit")
+    add("--direction", choices=("up", "down"), help="of a followed store, show one direction only")
+    add(
+        "--variable",
+        metavar="NAME",
+        help="a stored variable, fatal_shock or tipping_shock; of orbits, a state variable or yield",
+    )
     add("--curves", type=int, metavar="N", help="over a map, add the bifurcation curves up to period N")
     add(
         "--unstable",
         type=int,
         metavar="N",
-        help="in an orbit diagram, add the unstable cycles up to period N",
+        help="in an orbit diagram or a portrait, add the unstable cycles up to period N",
     )
 
     add = parser.add_argument_group("maps").add_argument
@@ -98,18 +112,33 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--log", action="store_true", default=None, help="put the values on a logarithmic scale")
     add("--title", help="in place of the job's; may be empty")
-    add("--no-legend", action="store_true", help="leave the legends out")
-    add("--size", type=_size, metavar="WxH", help="in inches, as in 7x5")
-    add("--dpi", type=float, default=200, help="dots per inch (default: 200)")
+    add("--xlabel", metavar="TEXT", help="in place of the job's; mathematics goes between dollar signs")
+    add("--ylabel", metavar="TEXT", help="likewise")
+    add("--no-legend", action="store_true", help="leave the keys out")
+    add("--no-annotations", action="store_true", help="write no periods or names in a map's regions")
+    add("--size", metavar="WxH", help="as in 85x80mm, 17x12cm or 7x5in; without a unit, in inches")
+    add("--dpi", type=float, help="dots per inch (default: 200)")
+    add("--font-size", type=float, metavar="POINTS", help="(default: 10, or 8 in a figure one column wide)")
+    add("--palette", metavar="NAME", help="colour, or grey for print (default: colour)")
+    add(
+        "--colour",
+        "--color",
+        action="append",
+        type=_colour,
+        default=[],
+        metavar="WHAT=COLOUR",
+        help="for a period, a regime or `longer` periods, as in 1=white or chaotic=#d00000; may be repeated",
+    )
+    add("--cells", action="store_true", help="write the bare map, one pixel a cell, as PNG or TIFF")
 
 
-def _numbers(text: str, separator: str = ":") -> tuple[float, ...]:
+def _numbers(text: str) -> tuple[float, ...]:
     try:
-        numbers = tuple(float(piece) for piece in text.replace("−", "-").split(separator))
+        numbers = tuple(float(piece) for piece in text.replace("−", "-").split(":"))
     except ValueError:
         numbers = ()
     if not 1 <= len(numbers) <= 2 or not all(map(math.isfinite, numbers)):
-        raise argparse.ArgumentTypeError(f"expected a number, or two as in 4{separator}6, got {text!r}")
+        raise argparse.ArgumentTypeError(f"expected a number, or two as in 4:6, got {text!r}")
     return numbers
 
 
@@ -120,38 +149,60 @@ def _choice(text: str) -> tuple[str, tuple[float, ...]]:
     return name.strip(), _numbers(value)
 
 
-def _size(text: str) -> tuple[float, ...]:
-    if len(sides := _numbers(text.lower(), "x")) != 2 or not 2 <= min(sides) <= max(sides) <= 80:
-        raise argparse.ArgumentTypeError(f"expected two sides of 2 to 80 inches, as in 7x5, got {text!r}")
-    return sides
+def _colour(text: str) -> tuple[str, str]:
+    name, equals, colour = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected WHAT=COLOUR, as in chaotic=red, got {text!r}")
+    return name.strip(), colour.strip()
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from matplotlib.legend import Legend
-
     import sweep
     from sweep.cli import reports
-    from sweep.plot import canvas, files
+    from sweep.job.labels import checked_label
+    from sweep.plot import canvas, saving
 
     default = Path(options.beside(arguments.store, ".png")).name
     path = Path(default if arguments.output is None else arguments.output).expanduser()
-    files.format_of(path)
-    with canvas.for_a_file(arguments.size):
+    saving.format_of(path, arguments.cells)
+    for name in ("xlabel", "ylabel"):
+        checked_label(getattr(arguments, name) or "", f"--{name}")
+    for name in _NOT_IN_A_BARE_MAP if arguments.cells else ():
+        if getattr(arguments, name) is not None:
+            raise JobError(f"--{name.replace('_', '-')}: does not apply to the bare map of --cells")
+    style = {name: getattr(arguments, name) for name in ("size", "font_size", "dpi", "palette")}
+    with canvas.for_a_file(), sweep.plot.style(**style, colours=dict(arguments.colour)):
         ax = _draw(sweep.open(arguments.store), arguments)
-    if arguments.title is not None:
-        canvas.retitle(ax, arguments.title)
-    if arguments.no_legend:
-        for legend in canvas.figure_of(ax).findobj(Legend):
-            legend.set_visible(False)
-    files.save(ax, path, dpi=arguments.dpi)
+        _reword(ax, arguments)
+        saving.save(ax, path, cells=arguments.cells)
     reports.line("picture", str(path))
     return 0
+
+
+def _reword(ax: Axes, arguments: argparse.Namespace) -> None:
+    from matplotlib.legend import Legend
+
+    from sweep.plot import canvas, labels
+    from sweep.plot.patchwork import RegionNames
+
+    figure = canvas.figure_of(ax)
+    if arguments.title is not None:
+        canvas.retitle(ax, arguments.title)
+    for side, label in zip(labels.SIDES, (arguments.xlabel, arguments.ylabel), strict=True):
+        if label is not None:
+            labels.relabel(ax, side, label)
+    for kind, is_hidden in ((Legend, arguments.no_legend), (RegionNames, arguments.no_annotations)):
+        for artist in figure.findobj(kind) if is_hidden else ():
+            artist.set_visible(False)
 
 
 def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
     import sweep
     from sweep.analysis.results import job_at, varying_axes
+    from sweep.plot.fates import in_direction
 
+    if arguments.direction:
+        ds = in_direction(ds, arguments.direction)
     names = dict.fromkeys(name for taken in KINDS.values() for name in taken)
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     kind, at = arguments.kind or _implied_kind(ds, given), _once_each(arguments.at)
@@ -164,8 +215,14 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
         )
     if arguments.curves is not None and (len(axes) != 2 or kind == "slices"):
         raise JobError("--curves: needs one map over two axes; select others with --at")
-    if arguments.unstable is not None and (len(axes) != 1 or kind not in ("overview", "orbit_diagram")):
-        raise JobError("--unstable: needs an orbit diagram over one axis; select others with --at")
+    if (
+        arguments.unstable is not None
+        and kind != "portrait"
+        and (len(axes) != 1 or kind not in ("overview", "orbit_diagram"))
+    ):
+        raise JobError(
+            "--unstable: needs a portrait, or an orbit diagram over one axis; select others with --at"
+        )
     if kind in ("variable", "error_bands"):
         if "variable" not in given:
             raise JobError(f"--variable: missing; choose from {', '.join(map(str, ds.data_vars))}")
@@ -176,7 +233,8 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
     if arguments.curves is not None:
         sweep.plot.curves(sweep.curves(job_at(ds), arguments.curves), ax)
     if arguments.unstable is not None:
-        sweep.plot.cycles(sweep.cycles(job_at(ds), arguments.unstable), ax)
+        job = source if isinstance(source, sweep.Job) else job_at(source)
+        sweep.plot.cycles(sweep.cycles(job, arguments.unstable), ax)
     return ax
 
 
@@ -207,7 +265,7 @@ def _fitting_kind(ds: xr.Dataset, axes: int, given: dict[str, Any]) -> str:
         return "time_series" if "variable" in given else "basins" if given.keys() & _MAP else "cobweb"
     if "variable" in given and axes == 1 and job_of(ds).noise:
         return "error_bands"
-    if "variable" in given and (axes == 2 or given["variable"] not in job_of(ds).model.variables):
+    if "variable" in given and (axes == 2 or given["variable"] not in (*job_of(ds).model.reported, "yield")):
         return "variable"
     return "regimes" if axes == 2 else "orbit_diagram"
 
@@ -220,9 +278,8 @@ def _select(ds: xr.Dataset, at: Selection) -> xr.Dataset:
     from sweep.store import job_of
 
     job = job_of(ds)
-    coordinates = {name: name for name in job.sizes} | {
-        v: f"{v}_start" for v in job.model.variables if "start" in job.sizes
-    }
+    coordinates = {str(name): str(name) for name in (*job.sizes, *ds.dims)}
+    coordinates |= {name: f"{name}_start" for name in job.model.reported if f"{name}_start" in ds.coords}
     for name, wanted in at.items():
         if name in job.fixed:
             raise JobError(f"--at {name}: not an axis; this store has {name} = {job.fixed[name]:g} only")

@@ -1,6 +1,6 @@
 """The map on the screen, and the mouse on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,22 +11,44 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from sweep.explorer.view import Frame, Side
-from sweep.plot import canvas, palette
+from sweep.plot import canvas, fates, labels, palette, styles
+from sweep.plot.legend import FittedLegend
+from sweep.plot.patterns import Look
 from sweep.plot.raster import Key
-from sweep.plot.regimes import keys_of
+from sweep.plot.regimes import COEXISTENCE
 from sweep.regime import Regime
 
 ZOOM = 1.5  # for each notch of the wheel
 _JITTER = 4  # pixels: a press that moves less is a click
 
 
-def draw_legend(ax: Axes) -> None:
-    """Every colour at once, so that the legend stands still while the map moves."""
-    swatches = set(range(palette.COUNT)) - {Regime.PERIODIC}
-    keys = keys_of((swatch, 0) for swatch in swatches)
-    mixture = Key((), "coexistence", [keys[0].colours[0], keys[1].colours[0]], "stripes")
-    canvas.add_legend(ax, [*keys, mixture], loc="upper left", borderaxespad=0, labelspacing=0.2)
-    ax.set_axis_off()
+class MapKey:
+    """Every colour at once, so that the key stands still while the map moves. Only its marks change."""
+
+    def __init__(self, ax: Axes) -> None:
+        self._ax, self._marks = ax, list[Key]()
+        ax.set_axis_off()
+        self._draw()
+
+    def show(self, keys: Sequence[Key]) -> None:
+        if (marks := [key for key in keys if key.order[0] > 1]) != self._marks:
+            self._marks = marks
+            self._draw()
+
+    def _draw(self) -> None:
+        swatches = set(range(palette.COUNT)) - {Regime.PERIODIC, Regime.PENDING}
+        first, second = (palette.colour(swatch) for swatch in palette.PERIODS[:2])
+        keys = fates.keys_of({(swatch, 0): 1 for swatch in swatches})
+        keys += [
+            Key((1,), COEXISTENCE, look=Look(first, [second])),
+            *(replace(key, share=1) for key in self._marks),
+        ]
+        legend = canvas.add_legend(
+            self._ax, keys, loc="center left", borderaxespad=0, fontsize=styles.points("small")
+        )
+        assert isinstance(legend, FittedLegend)
+        legend.arrange(72 * self._ax.bbox.width / canvas.figure_of(self._ax).dpi)
+        self._ax.stale = True
 
 
 class Chart:
@@ -43,12 +65,12 @@ class Chart:
         self._canvas = canvas.figure_of(ax).canvas
         self._pressed: MouseEvent | None = None
         ax.set(xscale="log" if whole[0].log else "linear", yscale="log" if whole[1].log else "linear")
-        ax.set_xlabel(whole[0].name, **canvas.PLAIN)
-        ax.set_ylabel(whole[1].name, **canvas.PLAIN)
+        for name, side in zip(labels.SIDES, whole, strict=True):
+            labels.put(ax, name, side.label, side.name)
         # Fixed places spare Matplotlib a second layout of the ticks at every draw.
         ax.set_title("", y=1, fontsize="medium", **canvas.PLAIN)
-        ax.xaxis.set_label_coords(0.5, -0.05)
-        ax.yaxis.set_label_coords(-0.14, 0.5)
+        ax.xaxis.set_label_coords(0.5, -0.065)
+        ax.yaxis.set_label_coords(-0.13, 0.5)
         for axis, side in zip((ax.xaxis, ax.yaxis), whole, strict=True):
             if not side.log:
                 axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
@@ -93,8 +115,8 @@ class Chart:
     def show(self, frame: Frame) -> None:
         across, up = frame.view.sides
         corners = self.ax.transScale.transform([(across.low, up.low), (across.high, up.high)])
-        self.image.set(data=frame.picture.rgba, extent=tuple(corners.T.ravel()), visible=True)
-        self.ax.title.set_text(canvas.caption(frame.view.job, frame.view.values, width=56))
+        self.image.set(data=frame.rgba, extent=tuple(corners.T.ravel()), visible=True)
+        self.ax.title.set_text(canvas.caption(frame.view.job, frame.view.values, width=52))
 
     def blank(self) -> None:
         self.image.set_visible(False)

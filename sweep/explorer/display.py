@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 from sweep.analysis.results import job_at
 from sweep.backends import devices
 from sweep.errors import RunError
-from sweep.explorer.explorer import SIZE, Explorer
+from sweep.explorer.explorer import DPI, SIZE, Explorer
 from sweep.explorer.sliders import slider_stops
 from sweep.explorer.view import View
 from sweep.job import JobLike, as_job
+from sweep.plot import palette
 
 
 def explore(
@@ -37,14 +38,15 @@ def explore(
     view = View.of(job_at(source) if isinstance(source, xr.Dataset) else as_job(source), x, y)
     stops = slider_stops(view, sliders)
     devices(backend)  # a missing GPU is an error here, and not a line in the figure
-    if _in_notebook():
-        from IPython.display import display
+    with palette.using(palette.COLOUR):  # the pictures to come are painted outside of any `plot.style`
+        if _in_notebook():
+            from IPython.display import display
 
-        explorer = Explorer(_widget_figure(), view, stops, backend)
-        display(explorer.figure.canvas)
-    else:
-        explorer = Explorer(_window_figure(), view, stops, backend)
-        pyplot.show()
+            explorer = Explorer(_widget_figure(), view, stops, backend)
+            display(explorer.figure.canvas)
+        else:
+            explorer = Explorer(_window_figure(), view, stops, backend)
+            pyplot.show()
     return explorer
 
 
@@ -66,7 +68,7 @@ def _widget_figure() -> Figure:
         ) from None
     if matplotlib.get_backend() != usual:  # importing ipympl selects it
         pyplot.switch_backend(usual)
-    figure = Figure(SIZE)
+    figure = Figure(SIZE, DPI)
     widget = Canvas(figure)
     FigureManager(widget, 0)
     widget.header_visible, widget.capture_scroll = False, True

@@ -16,18 +16,18 @@ from matplotlib.widgets import Button, Slider
 from sweep.arrays import Floats
 from sweep.errors import JobError, RunError
 from sweep.explorer.background import Background
-from sweep.explorer.chart import Chart, draw_legend
+from sweep.explorer.cached_axes import CachedAxes
+from sweep.explorer.chart import Chart, MapKey
+from sweep.explorer.click import Point, examine
 from sweep.explorer.panels import Panels
-from sweep.explorer.point import Point, examine
-from sweep.explorer.resting import RestingAxes
 from sweep.explorer.view import Frame, View, frames
 from sweep.job import Job
 from sweep.plot import canvas
 
-SIZE = (11.0, 7.0)  # inches
+SIZE, DPI = (9.0, 5.8), 100  # inches, and pixels an inch: it fits JupyterLab on a screen of 1440 × 900
 _POLL_SECONDS = 0.02
 _PATIENCE = 8  # polls: a draw delays the first picture, so only a longer wait is shown
-_SLIDER_HEIGHT = 0.03
+_SLIDER_HEIGHT = 0.034
 _HINT = "Scroll to zoom, drag to pan, click for attractors."
 
 
@@ -45,24 +45,24 @@ class Explorer:
         self._timer = figure.canvas.new_timer(round(1000 * _POLL_SECONDS))
         self._timer.add_callback(self._poll)
 
-        bottom = 0.14 + _SLIDER_HEIGHT * len(stops)
-        chart = figure.add_axes((0.075, bottom, 0.42, 0.91 - bottom))
+        bottom = 0.23 + _SLIDER_HEIGHT * len(stops)
+        chart = figure.add_axes((0.085, bottom, 0.46, 0.915 - bottom))
         self._chart = Chart(chart, view.sides, self._move, self._click)
         self._panels = Panels(
-            phase=figure.add_axes((0.72, 0.54, 0.26, 0.41), axes_class=RestingAxes),
-            series=figure.add_axes((0.72, 0.29, 0.26, 0.17), axes_class=RestingAxes),
-            table=self._control(0.55, 0.06, 0.44, 0.15),
+            phase=figure.add_axes((0.66, 0.62, 0.32, 0.33), axes_class=CachedAxes),
+            series=figure.add_axes((0.66, 0.39, 0.32, 0.145), axes_class=CachedAxes),
+            table=self._control(0.58, 0.145, 0.41, 0.165),
         )
-        draw_legend(self._control(0.505, 0.3, 0.12, 0.61))
+        self._key = MapKey(self._control(0.01, 0.068, 0.98, 0.065))
         self._sliders = {
-            name: self._slider(name, values, bottom - 0.105 - _SLIDER_HEIGHT * row)
+            name: self._slider(name, values, bottom - 0.12 - _SLIDER_HEIGHT * row)
             for row, (name, values) in enumerate(stops.items())
         }
-        self._reset = Button(self._control(0.01, 0.01, 0.065, 0.04), "Reset", useblit=False)
+        self._reset = Button(self._control(0.01, 0.01, 0.075, 0.048), "Reset", useblit=False)
         self._reset.on_clicked(lambda _: self._chart.reset())
-        self._save = Button(self._control(0.085, 0.01, 0.085, 0.04), "Save job", useblit=False)
+        self._save = Button(self._control(0.095, 0.01, 0.095, 0.048), "Save job", useblit=False)
         self._save.on_clicked(lambda _: self._save_beside_the_others())
-        self._status = figure.text(0.185, 0.03, "", va="center", size="small", **canvas.PLAIN)
+        self._status = figure.text(0.205, 0.033, "", va="center", size="small", **canvas.PLAIN)
 
         # Matplotlib refers to methods weakly; through this function, the canvas keeps the explorer alive.
         figure.canvas.mpl_connect("close_event", lambda _: self.stop())
@@ -101,13 +101,13 @@ class Explorer:
         return f"<Explorer of {' and '.join(sides)}>"
 
     def _control(self, left: float, bottom: float, width: float, height: float) -> Axes:
-        ax = self.figure.add_axes((left, bottom, width, height), axes_class=RestingAxes)
+        ax = self.figure.add_axes((left, bottom, width, height), axes_class=CachedAxes)
         ax.set_navigate(False)
         return ax
 
     def _slider(self, name: str, values: Floats, bottom: float) -> Slider:
         """It runs over places in `values`, which need not be evenly spaced."""
-        ax = self._control(0.095, bottom, 0.38, 0.025)
+        ax = self._control(0.095, bottom, 0.39, 0.028)
         place = int(np.searchsorted(values, self._view.values[name]))
         slider = Slider(ax, name, 0, max(len(values) - 1, 0.5), valinit=place, valstep=range(len(values)))
         slider.label.set(**canvas.PLAIN)
@@ -153,7 +153,8 @@ class Explorer:
     def _poll(self) -> None:
         if self._has_moved:
             self._has_moved = False
-            self._maps.start(partial(frames, self._present(), self._chart.pixels, self._backend))
+            density = self.figure.dpi / 72
+            self._maps.start(partial(frames, self._present(), self._chart.pixels, density, self._backend))
         self._polls_undrawn += 1
         is_overdue = self.figure.stale and self._polls_undrawn > _PATIENCE
         if any([self._show_map(), self._show_point(), is_overdue]):
@@ -170,7 +171,8 @@ class Explorer:
             self._status.set_text(str(error))
             return True
         self._chart.show(frame)
-        cells = f"{len(frame.picture.x.values)} × {len(frame.picture.y.values)} cells"
+        self._key.show(frame.keys)
+        cells = "{} × {} cells".format(*frame.cells)
         self._status.set_text(f"{cells}{'.' if frame.is_last else ', refining…'} {self._note}")
         return True
 

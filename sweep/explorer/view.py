@@ -16,9 +16,10 @@ from sweep.engine.threads import Threads
 from sweep.errors import JobError
 from sweep.formula.evaluation import evaluate
 from sweep.formula.parser import parse
-from sweep.job import Job, fields
-from sweep.plot.raster import Picture, Ruler
-from sweep.plot.regimes import regime_picture
+from sweep.job import Job
+from sweep.plot import labels, patterns, raster
+from sweep.plot.raster import Key, Ruler
+from sweep.plot.regimes import read_regimes
 
 FIRST_ORBITS, MOST_ORBITS = 2**13, 2**23  # of the coarsest picture, and of the finest
 REFINEMENT = 3  # along a side, from one picture to the next
@@ -35,6 +36,7 @@ class Side:
     low: float
     high: float
     log: bool
+    label: str
 
     def values(self, count: int) -> Floats:
         """From end to end."""
@@ -62,19 +64,20 @@ class View:
         """The whole of two axes, by default the longest, at the middle value of a third."""
         if job.noise:
             raise JobError("noise: a noisy job has no regimes to explore; remove the table")
+        if job.follow:
+            raise JobError(
+                "orbit.follow: a zoom would cut the followed lines short; explore the job without it"
+            )
         varying = [name for name, axis in job.axes.items() if len(axis) > 1]
         if len(varying) < 2:
             raise JobError(
                 f"parameters: the explorer needs 2 axes, and the job has {', '.join(varying) or 'none'}; "
                 "give another parameter a range"
             )
-        given = [name and fields.choice(name, key, varying) for name, key in ((x, "x"), (y, "y"))]
-        if x and x == y:
-            raise JobError(f"y: {y} already runs across the picture")
-        free = [name for name in varying if name not in given]
-        longest = sorted(free, key=lambda name: -job.sizes[name])[: 2 - sum(map(bool, given))]
-        others = (name for name in free if name in longest)
-        across, up = (_whole(name or next(others), job) for name in given)
+        free = [name for name in varying if name not in (x, y)]
+        longest = sorted(free, key=lambda name: -job.sizes[name])[: 2 - bool(x) - bool(y)]
+        names = raster.choose_sides(varying, [name for name in free if name in longest], x, y)
+        across, up = (_whole(name, job) for name in names)
         middles = {
             name: float(np.sort(axis)[len(axis) // 2])
             for name, axis in job.axes.items()
@@ -119,7 +122,9 @@ class View:
 
 def _whole(name: str, job: Job) -> Side:
     axis = job.axes[name]
-    return Side(name, float(axis.min()), float(axis.max()), Ruler.of(name, axis).log)
+    return Side(
+        name, float(axis.min()), float(axis.max()), Ruler.of(name, axis).log, labels.of_name(job, name)
+    )
 
 
 def in_domain(job: Job, values: Mapping[str, object]) -> Array:
@@ -136,19 +141,28 @@ class Frame:
     """A picture of a view."""
 
     view: View
-    picture: Picture
+    rgba: Array  # a row for each row of pixels, the lowest first
+    keys: Sequence[Key]
+    cells: tuple[int, ...]  # across, and up
     is_last: bool
 
 
-def frames(view: View, pixels: Sequence[int], backend: str, cancel: Event) -> Iterator[Frame]:
-    """Ever finer pictures, up to a cell for each pixel."""
+def frames(view: View, pixels: Sequence[int], density: float, backend: str, cancel: Event) -> Iterator[Frame]:
+    """Ever finer pictures, up to a cell for each pixel. `density` is in pixels a point."""
     view = view.within_domain()
     grids = _grids(pixels, len(view.job.starts))
+    record = [*needed(view.job), *["survivors"] * ("survivors" in view.job.outputs)]
     for grid in grids:
         centres = (side.centres(count) for side, count in zip(view.sides, grid, strict=True))
-        job = view.job_at(*centres, record=needed(view.job))
+        job = view.job_at(*centres, record=record)
+        if grid is not grids[-1] and grid is grids[0] and len(job.model.variables) > 1:
+            # Their chaos is named only after all of `max_steps`, which a first picture cannot wait for.
+            job = job.replace({"orbit.max_steps": job.budget.transient + job.budget.observe})
         result = in_memory(job, Threads(backend, cancel))
-        yield Frame(view, regime_picture(result, pixels=pixels), grid is grids[-1])
+        across, up = raster.plane_of(result, pixels=pixels)
+        patches = read_regimes(result, across, up)
+        rgba = patterns.paint(raster.on_pixels(patches.codes, across.cells, up.cells), patches.looks, density)
+        yield Frame(view, rgba, patches.keys, grid, grid is grids[-1])
         if grid is grids[0] and len(grids) > 1:
             cancel.wait(_DRAWING_SECONDS)
 

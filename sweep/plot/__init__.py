@@ -2,13 +2,15 @@
 
 from sweep.plot.basins import basins
 from sweep.plot.curves import curves, cycles
-from sweep.plot.files import save
 from sweep.plot.noise import compare, error_bands
 from sweep.plot.orbit_diagram import orbit_diagram
 from sweep.plot.overview import overview
 from sweep.plot.regimes import regimes
+from sweep.plot.saving import save
 from sweep.plot.series import flow, sample_paths
 from sweep.plot.slices import slices
+from sweep.plot.styles import style
+from sweep.plot.survivors import survivors
 from sweep.plot.trajectories import cobweb, portrait, time_series
 from sweep.plot.variables import attractors, variable
 from sweep.plot.yields import yields
@@ -29,6 +31,8 @@ __all__ = [
     "sample_paths",
     "save",
     "slices",
+    "style",
+    "survivors",
     "time_series",
     "variable",
     "yields",

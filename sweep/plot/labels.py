@@ -14,6 +14,7 @@ from sweep.job import Job
 from sweep.store import job_of
 
 Side = Literal["x", "y"]
+SIDES: tuple[Side, Side] = ("x", "y")
 
 _HARMLESS = re.compile(r"[A-Za-z0-9 \n.,:=()+-]*")  # means the same to TeX, to mathtext and to a reader
 _SHOWN = "_sweep_shows"  # an attribute of a Matplotlib Axis
@@ -40,7 +41,7 @@ def escaped(text: str) -> str:
 
 def of_name(job: Job, name: str) -> str:
     """The label of a parameter or a state variable."""
-    return markup.printable(job.model.labels.get(name, name))
+    return markup.printable(job.labels.get(name, name))
 
 
 def of_variable(ds: xr.Dataset, name: str) -> str:
@@ -63,17 +64,26 @@ def put(ax: Axes, side: Side, label: str, name: str = "") -> None:
         setattr(axis, _SHOWN, name)
 
 
+def relabel(ax: Axes, side: Side, label: str) -> None:
+    """Give a side another label, and so every panel of its figure that is labelled with the same name."""
+    assert ax.figure is not None
+    name = name_on(ax, side)
+    panels = [other for other in ax.figure.axes if name_on(other, side) == name]
+    for panel in [other for other in panels if getattr(other, f"get_{side}label")()] or [ax]:
+        put(panel, side, label, name)
+
+
 def name_on(ax: Axes, side: Side) -> str:
     """The parameter or variable that a side shows, whatever its label says by now."""
     axis = ax.xaxis if side == "x" else ax.yaxis
     return str(getattr(axis, _SHOWN, axis.get_label_text()))
 
 
-def caption(job: Job, values: Mapping[str, float], width: int = 72) -> str:
+def caption(job: Job, values: Mapping[str, float], width: int = 120) -> str:
     """The job's title over the values that are fixed in a picture."""
     settings = ", ".join(f"{name} = {value:.7g}" for name, value in values.items())
     heading = " ".join(markup.printable(job.title or job.model.name).split())
-    return "\n".join(wrapped(text, width, max_lines=3) for text in (heading, settings) if text)
+    return "\n".join(_shortened(text, width) for text in (heading, settings) if text)
 
 
 def caption_of(ds: xr.Dataset) -> str:
@@ -81,7 +91,6 @@ def caption_of(ds: xr.Dataset) -> str:
     return caption(job_of(ds), fixed)
 
 
-def wrapped(text: str, width: int, **options: Any) -> str:
-    """Each line broken to so many characters, but never within `name = value`."""
-    lines = text.replace(" = ", "\xa0=\xa0").split("\n")
-    return "\n".join(textwrap.fill(line, width, **options) for line in lines).replace("\xa0", " ")
+def _shortened(text: str, width: int) -> str:
+    """At most three lines of so many characters, which never break within `name = value`."""
+    return textwrap.fill(text.replace(" = ", "\xa0=\xa0"), width, max_lines=3).replace("\xa0", " ")

@@ -1,109 +1,116 @@
 """The regime map."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from sweep.analysis.attractors import leaders, needed
+from sweep.analysis.attractors import leaders
 from sweep.analysis.results import require, with_starts
 from sweep.arrays import Array
-from sweep.plot import canvas, palette, raster
-from sweep.plot.raster import PIXELS, Key, Picture
+from sweep.plot import canvas, fates, palette, patterns, raster
+from sweep.plot.fates import Fate
+from sweep.plot.patchwork import Patches, distinct, draw_patchwork
+from sweep.plot.patterns import Look
+from sweep.plot.raster import Key, Ruler
+from sweep.plot.survivors import absences, species_of
 from sweep.regime import Regime
-from sweep.store import job_of
 
-_STRIPE = 9  # pixels along a row, once the picture is shown at the size asked for
-MOST_MIXTURES = 6
-
-Fate = tuple[int, int]  # a swatch, and 1 for a second attractor of that swatch
+COEXISTENCE, HYSTERESIS = "coexisting attractors", "up and down differ"
+_MOST_NAMED = 3  # attractors, in the name of a region
 
 
 def regimes(
-    ds: xr.Dataset, ax: Axes | None = None, *, x: str | None = None, y: str | None = None, legend: bool = True
+    ds: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    legend: bool = True,
+    annotate: bool = True,
+    direction: str | int | None = None,
 ) -> Axes:
     """Paint the regimes and periods over up to two axes; `x` and `y` name the one across and the one up.
 
-    Where the starts of a cell end differently, the cell is striped in all their colours. A second attractor
-    of the same period is a darker stripe. Select one start, as in `ds.isel(start=0)`, for plain colours.
+    Where the starts end differently, the region is outlined, and has one colour with dots of the others.
+    A second attractor of the same period is a darker dot. Small marks show where species are absent.
+    `annotate` writes the periods in the regions that have room for them.
+
+    Of a followed result, `direction` picks "up" or "down". By default the outline is where the two differ.
     """
     require(ds, ["regime"])
-    raster.plane_of(ds, x, y, (1, 1))
+    ds = with_starts(ds) if direction is None else fates.in_direction(with_starts(ds), direction)
+    raster.plane_of(ds, x, y)
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
-    keys = draw_regimes(ax, ds, x, y)
+    keys = draw_regimes(ax, ds, x, y, annotate)
     canvas.set_title(ax, canvas.caption_of(ds))
     if legend:
         canvas.add_legend(ax, keys)
     return ax
 
 
-def draw_regimes(ax: Axes, ds: xr.Dataset, x: str | None = None, y: str | None = None) -> Sequence[Key]:
-    picture = regime_picture(ds, x, y, canvas.pixels_of(ax))
-    canvas.show(ax, picture)
-    return picture.keys
+def draw_regimes(
+    ax: Axes, ds: xr.Dataset, x: str | None = None, y: str | None = None, annotate: bool = True
+) -> Sequence[Key]:
+    across, up = raster.plane_of(ds, x, y, canvas.pixels_of(ax))
+    return draw_patchwork(ax, partial(read_regimes, ds), across, up, annotate)
 
 
-def regime_picture(
-    ds: xr.Dataset, x: str | None = None, y: str | None = None, pixels: Sequence[int] = (PIXELS, PIXELS)
-) -> Picture:
-    """The regime map as an image of about that width and height. Only cells that get a pixel are grouped."""
-    across, up = raster.plane_of(ds, x, y, pixels)
-    cells = _fates(with_starts(raster.visible_part(ds, across, up))).compute()
-    numbers, sets = pd.factorize(cells.values.ravel())
-    mixtures = [_unpack(int(bits)) for bits in sets]
-    mixture = raster.on_pixels(cells.copy(data=numbers.astype(np.int32).reshape(cells.shape)), across, up)
-    rgba = _striped(mixture, mixtures, pixels)
-    pending = np.array([fates == [(Regime.PENDING, 0)] for fates in mixtures])
-    keys = keys_of(fate for fates in mixtures for fate in fates if fate[1] == 0)
-    keys += _mixture_keys(mixtures, np.bincount(numbers))
-    if pending.any():
-        keys += raster.hatch_pending(rgba, pending[mixture])
-    return Picture(rgba, across, up, sorted(keys, key=lambda key: key.order))
+def read_regimes(ds: xr.Dataset, x: Ruler, y: Ruler) -> Patches:
+    """Only the cells that get a pixel are read, and only their starts are grouped."""
+    ds = with_starts(raster.visible_part(ds, x, y))
+    summary = _summary(ds).compute()
+    codes, combinations, shares = distinct([raster.as_grid(part, x, y) for part in summary.values()], x, y)
+    kinds = [dict(zip(summary, combination, strict=True)) for combination in combinations]
+    mixtures = [_unpack(kind["fates"]) for kind in kinds]
+    looks = [
+        _look(ends, kind.get("long_period", 0), kind.get("differs"))
+        for ends, kind in zip(mixtures, kinds, strict=True)
+    ]
+    keys = fates.keys_of(fates.shares_of(([(s, 0) for s, _ in ends] for ends in mixtures), shares))
+    for name in (COEXISTENCE, HYSTERESIS):
+        if chosen := [code for code, look in enumerate(looks) if name in look.outlines]:
+            keys.append(Key((1,), name, look=looks[max(chosen, key=shares.item)], share=shares[chosen].sum()))
+    if "absent_somewhere" in summary:
+        lacks = [(kind["absent_somewhere"], kind["absent_always"]) for kind in kinds]
+        keys += _mark_absences(looks, lacks, shares, species_of(ds))
+    return Patches(codes, looks, keys)
 
 
-def swatches_of(ds: xr.Dataset) -> xr.DataArray:
-    arrays = [ds[name] for name in ("regime", "period") if name in ds]
+def _summary(ds: xr.Dataset) -> xr.Dataset:
+    """What a map shows of each cell, as whole numbers. Lazy if `ds` is."""
+    swatches = fates.swatches_of(ds)
+    grouped = [leaders(ds)] if fates.can_group(ds) else []
+    parts = {"fates": _per_cell(_pack, np.uint64, swatches, *grouped)}
+    if "period" in ds:
+        parts["long_period"] = _per_cell(_long_period, np.int32, ds["period"])
+    if fates.has_both_directions(ds):
+        differs = partial(_differs, directions=ds["direction"].values)
+        parts["differs"] = _per_cell(differs, np.bool_, swatches, *(grouped or [swatches]))
+    if "survivors" in ds:
+        parts["absent_somewhere"], parts["absent_always"] = absences(ds)
+    return xr.Dataset(parts)
+
+
+def _per_cell(function: Callable[..., Array], dtype: Any, *arrays: xr.DataArray) -> xr.DataArray:
     found: xr.DataArray = xr.apply_ufunc(
-        palette.swatches, *arrays, dask="parallelized", output_dtypes=[np.uint8]
-    )
-    return found
-
-
-def can_group(ds: xr.Dataset) -> bool:
-    """Whether the result holds what it takes to tell two attractors of one period apart."""
-    return ds.sizes["start"] > 1 and all(name in ds for name in needed(job_of(ds)))
-
-
-def keys_of(fates: Iterable[Fate]) -> list[Key]:
-    """A key for each colour but that of pending cells. The long periods share one."""
-    keys = set()
-    for swatch, rank in set(fates) - {(Regime.PENDING, 0)}:
-        family = palette.LONG if swatch in palette.LONG else [swatch]
-        label = palette.name(swatch) + (f", no. {rank + 1}" if rank else "")
-        colours = [palette.colour(member, rank) for member in family]
-        keys.add(Key((0, palette.ORDER.index(family[0]), rank), label, colours))
-    return sorted(keys, key=lambda key: key.order)
-
-
-def _fates(ds: xr.Dataset) -> xr.DataArray:
-    """For each cell, a bit for each swatch among its starts, and a higher one if two attractors share it."""
-    swatches = swatches_of(ds)
-    arrays = [swatches, leaders(ds)] if can_group(ds) else [swatches]
-    found: xr.DataArray = xr.apply_ufunc(
-        _pack,
+        function,
         *arrays,
         input_core_dims=[["start"]] * len(arrays),
         dask="parallelized",
-        output_dtypes=[np.uint64],
+        output_dtypes=[dtype],
         dask_gufunc_kwargs={"allow_rechunk": True},
     )
     return found
 
 
 def _pack(swatches: Array, leader: Array | None = None) -> Array:
+    """A bit for each swatch among a cell's starts, and a higher one if two attractors share it."""
     # NumPy reduces a short axis far faster when it comes first.
     *cells, starts = swatches.shape
     bits = np.uint32(1) << np.ascontiguousarray(swatches.reshape(-1, starts).T)
@@ -123,31 +130,59 @@ def _unpack(bits: int) -> list[Fate]:
     return [(s, rank) for s in palette.ORDER for rank in (0, 1) if bits >> (s + rank * palette.COUNT) & 1]
 
 
-def _striped(mixture: Array, mixtures: Sequence[Sequence[Fate]], pixels: Sequence[int]) -> Array:
-    colours = palette.as_bytes(np.array([palette.colour(*fate) for fates in mixtures for fate in fates]))
-    counts = np.array([len(fates) for fates in mixtures])
-    place = (np.cumsum(counts) - counts)[mixture]
-    rows, columns = np.nonzero((counts > 1)[mixture])
-    height, width = mixture.shape
-    stripe = (columns * pixels[0] * height + rows * pixels[1] * width) // (_STRIPE * width * height)
-    place[rows, columns] += stripe % counts[mixture[rows, columns]]
-    return np.asarray(np.take(colours, place, axis=0))
+def _long_period(periods: Array) -> Array:
+    """The period that a cell's swatch does not tell, or 0 if there is none or more than one."""
+    periods = np.ascontiguousarray(np.moveaxis(periods, -1, 0))
+    longest = periods.max(axis=0)
+    is_alone = ((periods == longest) | (periods <= palette.LONGEST_NAMED)).all(axis=0)
+    return np.asarray(longest * (is_alone & (longest > palette.LONGEST_NAMED)))
 
 
-def _mixture_keys(mixtures: Sequence[Sequence[Fate]], areas: Array) -> list[Key]:
-    """Keys for the mixtures that cover the most cells."""
-    keys: list[Key] = []
-    for place in np.argsort(-areas, kind="stable"):
-        fates = mixtures[place]
-        names = [palette.name(swatch) for swatch, _ in fates]
-        label = " + ".join([names[0], *(re.sub(r"period (?=\d)", "", name) for name in names[1:])])
-        order = (1, *(palette.ORDER.index(min(swatch, palette.LONG.start)) for swatch, _ in fates))
-        key = Key(order, label, [palette.colour(*fate) for fate in fates], "stripes")
-        if (
-            1 < len(fates) <= 3
-            and (Regime.UNDECIDED, 0) not in fates
-            and key not in keys
-            and len(keys) < MOST_MIXTURES
-        ):
-            keys.append(key)
-    return keys
+def _differs(swatches: Array, attractors: Array, directions: Array) -> Array:
+    return np.asarray(fates.is_one_way(swatches, attractors, directions).any(axis=-1))
+
+
+def _look(ends: Sequence[Fate], long_period: int, differs: int | None) -> Look:
+    """`differs` is None unless the result is followed both ways."""
+    names = [fates.name_of(swatch, long_period) for swatch, _ in ends]
+    if differs is None:
+        outlines = [COEXISTENCE] * (sum(swatch != Regime.UNDECIDED for swatch, _ in ends) > 1)
+    else:
+        outlines = [HYSTERESIS] * differs
+    name = " + ".join(names) if len(names) <= _MOST_NAMED else ""
+    # Under a texture the undecided are white, which is also the colour of extinction.
+    dots = [
+        palette.shade(palette.colour(s), rank + (s in palette.current().textures)) for s, rank in ends[1:]
+    ]
+    return replace(patterns.look_of(*ends[0], name), dots=dots, outlines=outlines)
+
+
+def _mark_absences(
+    looks: list[Look], lacks: Sequence[tuple[int, int]], shares: Array, species: dict[int, str]
+) -> list[Key]:
+    """Give the looks a mark for what they lack: a mark of its own to each of the commonest losses."""
+    covered = pd.Series(shares).groupby([pd.Series(lacks)]).sum().sort_values(ascending=False, kind="stable")
+    losses = [lack for lack in covered.index if lack[0]]
+    own = sorted(
+        losses[: len(patterns.MARKS) - (len(losses) > len(patterns.MARKS))],
+        key=lambda lack: (lack[0] != lack[1], lack),
+    )
+    keys = []
+    for lack in losses:
+        place = own.index(lack) if lack in own else len(own)
+        label = _absence(*lack, species) if lack in own else "others absent"
+        mark = patterns.MARKS[place]
+        keys.append(Key((2, place), label, look=Look(np.ones(4), stencils=[mark]), share=covered[lack]))
+        for code in (code for code, other in enumerate(lacks) if other == lack):
+            look = looks[code]
+            looks[code] = replace(look, stencils=[*look.stencils, mark], outlines=[*look.outlines, label])
+    return sorted(keys, key=lambda key: key.order)
+
+
+def _absence(somewhere: int, always: int, species: dict[int, str]) -> str:
+    parts = {"absent": always, "absent on some attractors": somewhere & ~always}
+    return "; ".join(
+        f"{', '.join(name for mask, name in species.items() if bits & mask)} {words}"
+        for words, bits in parts.items()
+        if bits
+    )

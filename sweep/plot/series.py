@@ -12,12 +12,11 @@ from sweep.analysis.orbit import orbit
 from sweep.analysis.results import parameters_of
 from sweep.errors import JobError
 from sweep.job import Job, JobLike, as_job, fields
-from sweep.plot import canvas, palette
+from sweep.plot import canvas, labels, palette, styles
 from sweep.store import job_of
 
 # Those of Okabe and Ito, which colour-blind readers can tell apart, and a grey.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#1a1a1a", "#8a8a8a")
-_FISHING = "#d9ecf8"
 
 
 def sample_paths(
@@ -27,17 +26,17 @@ def sample_paths(
     replicates: int = 5,
     steps: int | None = None,
     harvest_from: int = 0,
-    variable: str = "x",
+    variable: str | None = None,
     **values: float,
 ) -> Axes:
-    """Draw "x" or "yield" in the first `replicates` of a noisy job, by default over the job's `steps`.
+    """Draw a state variable or "yield" in the first `replicates` of a noisy job, by default over its `steps`.
 
     `source` is a job, or a result selected down to one cell. `values` fix parameters or the start.
     """
     job, values = _job_and_values(source, values)
     if not job.noise:
         raise JobError("sample_paths: the job has no [noise] table; draw a time series")
-    variable = fields.choice(variable, "variable", ("x", "yield"))
+    variable = fields.choice(variable or job.model.reported[0], "variable", (*job.model.reported, "yield"))
     steps = job.noise.steps if steps is None else steps
     replicates = fields.integer(fields.plain(replicates), "replicates", 1, 10**4)
     paths = orbit(job, steps, harvest_from=harvest_from, replicates=replicates, **values)  # type: ignore[arg-type]
@@ -45,16 +44,19 @@ def sample_paths(
     ax = canvas.axes_or_new(ax, (9.5, 4.8))
     heights = paths[variable].where(abs(paths[variable]) < 1e100).values
     for replicate, path in enumerate(heights.T):
-        style = {"color": COLOURS[replicate % len(COLOURS)], "alpha": max(min(1, 8 / replicates), 0.1)}
+        colour = palette.line(replicate) if palette.is_grey() else COLOURS[replicate % len(COLOURS)]
+        style = {"color": colour, "alpha": max(min(1, 8 / replicates), 0.1)}
         ax.plot(paths["step"], path, lw=0.9, **style)  # type: ignore[arg-type]
     keys: list[Artist] = []
-    if job.model.extinction and (ends := (paths["x"] == 0)).any():
-        when = ends.values.argmax(axis=0)[ends.values.any(axis=0)]
-        keys += ax.plot(when, 0 * when, "x", color=palette.INK, label="extinction", zorder=3)
+    stocks = [name for name in job.model.reported if name not in job.model.clocks]
+    if job.model.extinction and (ends := np.all([paths[name] == 0 for name in stocks], axis=0)).any():
+        when = ends.argmax(axis=0)[ends.any(axis=0)]
+        keys += ax.plot(when, 0 * when, "x", color=styles.ink(), label="extinction", zorder=3)
     if harvest_from:
         keys.append(ax.axvline(harvest_from, color="0.4", lw=0.8, ls=":", label="harvest begins"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="step", ylabel=variable)
+    labels.put(ax, "x", "step")
+    labels.put(ax, "y", labels.of_name(job, variable), variable)
     return _finish(ax, paths, keys)
 
 
@@ -69,16 +71,18 @@ def flow(
     path = fisheries.flow(job, duration, points=4001, **values)  # type: ignore[arg-type]
     times, fixed = path["time"].values, job_of(path).fixed
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
-    keys: list[Artist] = [*ax.plot(times, path["x"], color=palette.INK, lw=1.4, label="stock")]
-    keys.append(ax.axhline(fixed["B"], color=COLOURS[3], lw=0.9, ls="--", label="threshold B"))
+    threshold, fishing = ("0.4", "0.9") if palette.is_grey() else (COLOURS[3], "#d9ecf8")
+    keys: list[Artist] = [*ax.plot(times, path["x"], color=styles.ink(), lw=1.4, label="stock")]
+    keys.append(ax.axhline(fixed["B"], color=threshold, lw=0.9, ls="--", label="threshold B"))
     is_fished = np.diff(path["catch"].values) > 0
     spans = times[np.flatnonzero(np.diff(is_fished, prepend=False, append=False))].reshape(-1, 2)
-    keys += [ax.axvspan(*span, color=_FISHING, lw=0, zorder=0, label="fishing") for span in spans][:1]
+    keys += [ax.axvspan(*span, color=fishing, lw=0, zorder=0, label="fishing") for span in spans][:1]
     if job.model.name == "on_off_hybrid" and (count := int(duration / fixed["dt"])) <= 200:
         decisions = orbit(job_of(path), count)["x"]
-        ax.plot(decisions["step"] * fixed["dt"], decisions, "o", color=palette.INK, ms=3.5)
-        keys.append(Line2D([], [], ls="", marker="o", color=palette.INK, label="decision"))
-    ax.set(xlabel="time", ylabel="x", xlim=(0, duration))
+        ax.plot(decisions["step"] * fixed["dt"], decisions, "o", color=styles.ink(), ms=3.5)
+        keys.append(Line2D([], [], ls="", marker="o", color=styles.ink(), label="decision"))
+    ax.set(xlabel="time", xlim=(0, duration))
+    labels.put(ax, "y", labels.of_name(job, "x"), "x")
     ax.set_ylim(bottom=0)
     return _finish(ax, path, keys)
 

@@ -1,7 +1,6 @@
 """Small multiples: maps of a three-axis result at several values of one axis."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,8 +12,7 @@ from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import fields
 from sweep.plot import canvas, raster
-from sweep.plot.regimes import MOST_MIXTURES, draw_regimes
-from sweep.plot.variables import Layer, draw_maps
+from sweep.plot.variables import LABEL_MAPS, Layer, draw_maps
 
 
 def slices(
@@ -30,6 +28,7 @@ def slices(
     cmap: str | None = None,
     limits: tuple[float, float] | None = None,
     log: bool = False,
+    annotate: bool = True,
 ) -> Array:
     """Draw a map for each of `count` evenly spread values of the axis `along`, by default the shortest.
 
@@ -47,13 +46,12 @@ def slices(
     parts = [ds.isel({along: place}) for place in places]
     panels = given[: len(parts)] or _new_panels(len(parts), canvas.caption_of(ds))
 
-    if variable in ("regime", "period"):
+    if draw := LABEL_MAPS.get(variable):
         require(ds, [variable])
-        keys = Counter(
-            key for ax, part in zip(panels, parts, strict=True) for key in draw_regimes(ax, part, x, y)
+        pairs = zip(panels, parts, strict=True)
+        canvas.add_shared_legend(
+            panels, [key for ax, part in pairs for key in draw(ax, part, x, y, annotate)]
         )
-        mixtures = [key for key, _ in keys.most_common() if key.pattern == "stripes"]
-        canvas.add_shared_legend(panels, keys.keys() - mixtures[MOST_MIXTURES:])
     else:
         pixels = canvas.pixels_of(panels[0])
         draw_maps(
@@ -68,5 +66,5 @@ def _new_panels(count: int, title: str) -> list[Axes]:
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
     figure = canvas.new_figure((3.1 * columns + 1.8, max(2.9 * rows + 0.5, 4)))
-    figure.suptitle(title, fontsize="medium", **canvas.PLAIN)
+    canvas.set_title(figure, title)
     return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]

@@ -5,8 +5,8 @@ from matplotlib import pyplot
 from matplotlib.image import imread
 
 import sweep
-from sweep.plot import files
-from tests.pictures import legend_of, paper_job
+from sweep.plot import saving
+from tests.pictures import legend_of, paper_job, sides
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,7 @@ def draw(command, store, monkeypatch):
 
     def run(words):
         saved = []
-        monkeypatch.setattr(files, "save", lambda ax, *_, **__: saved.append(ax))
+        monkeypatch.setattr(saving, "save", lambda ax, *_, **__: saved.append(ax))
         result = command("plot", store, *words.split())
         assert (result.status, result.err) == (0, "")
         return saved[0]
@@ -35,6 +35,26 @@ def test_files(command, store):
     assert imread("catch.png").shape[:2] == (200, 250)
     assert command("plot", store, "--at", "r=3", "-o", "a b.pdf").status == 0
     assert Path("a b.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_one_command_makes_a_figure_for_a_journal(command, store):
+    words = ["--at", "r=3", "--size", "85x85mm", "--dpi", "600", "--xlabel", "catch $H$", "--palette", "grey"]
+    assert command("plot", store, "-o", "a.tiff", *words).status == 0
+    pixels = imread("a.tiff")
+    assert pixels.shape[:2] == (2007, 2007)
+    assert (pixels[..., 0] == pixels[..., 2]).all()
+
+
+def test_a_bare_map_in_the_user_s_colours(command, store):
+    assert command("plot", store, "--at", "r=3", "--cells", "--colour", "extinct=red").status == 0
+    pixels = imread("catch.png")
+    assert pixels.shape == (23, 23, 3)
+    assert pixels[-2, -1].tolist() == [1, 0, 0]
+
+
+def test_a_label_reaches_every_panel(draw):
+    panels = draw("--ylabel $T_0$").figure.axes
+    assert [ax.get_ylabel() for ax in panels] == ["$T_0$"] * 2
 
 
 def test_commands_leave_no_figure_open_in_pyplot(command, store):
@@ -51,17 +71,18 @@ def test_commands_leave_no_figure_open_in_pyplot(command, store):
         ("--at r=3 --x T", "T", "H"),
         ("--at r=3 --variable lyapunov --limits=-1:0.2", "H", "T"),
         ("--at r=3 --kind attractors", "H", "T"),
-        ("--at r=3 --at T=1.5 --variable yield_cv", "H", "coefficient of variation of the yield"),
+        ("--at r=3 --at T=1.5 --variable yield_cv", "H", "yield_cv"),
         ("--at r=3 --at T=1.5 --overlay x_mean", "H", "x"),
-        ("--at r=3 --at T=1.5 --kind basins", "H", "initial x"),
-        ("--at r=3 --at T=1.5 --kind yields", "H", "mean yield and mean stock"),
+        ("--at r=3 --at T=1.5 --variable yield", "H", "yield"),
+        ("--at r=3 --at T=1.5 --kind basins", "H", "x"),
+        ("--at r=3 --at T=1.5 --kind yields", "H", "mean_yield"),
         ("--at r=3 --at T=1.5 --at H=0.8 --at start=1 --iterate 3", "x", "F³(x)"),
         ("--at r=3 --at T=1.5 --at H=0.8 --harvest-from 5 --variable yield", "step", "yield"),
     ],
 )
 def test_kinds(draw, words, x, y):
     ax = draw(words)
-    assert (ax.get_xlabel(), ax.get_ylabel()) == (x, y)
+    assert sides(ax) == (x, y)
 
 
 def test_maps_take_the_nearest_value_and_orbits_the_exact_one(draw):
@@ -106,8 +127,17 @@ def test_curves_and_unstable_cycles_are_those_of_the_selection(draw):
         ("--kind cobweb", "needs one value of r"),
         ("--at r=3 --kind regimes --overlay x_mean", "--overlay: does not apply"),
         ("--curves 2", "--curves: needs one map"),
-        ("--at r=3 --unstable 2", "--unstable: needs an orbit diagram"),
+        ("--at r=3 --unstable 2", "--unstable: needs a portrait, or an orbit diagram"),
         ("--size 7", "two sides"),
+        ("--size 85x85", "For millimetres, write 85x80mm"),
+        ("--xlabel $\\alpa$", "--xlabel: '$\\\\alpa$' is not valid mathtext"),
+        ("--palette grye", "did you mean 'grey'"),
+        ("--colour chaos=red", "did you mean 'chaotic'"),
+        ("--colour 2=rde", "'rde', given for 2, is not a colour"),
+        ("--colour 17=red", "use 'longer'"),
+        ("--cells", "needs a figure of one map"),
+        ("--at r=3 --cells --size 4x4", "--size: does not apply"),
+        ("--direction up", "the job follows no axis"),
     ],
 )
 def test_bad_input_gets_one_line_and_writes_nothing(command, store, words, message):

@@ -6,7 +6,8 @@ import pytest
 from matplotlib.backend_bases import CloseEvent, NavigationToolbar2
 
 import sweep
-from sweep.explorer import point, view
+from sweep.explorer import click, view
+from tests.pictures import sides
 
 PERIOD_1, PERIOD_2, PERIOD_3, EXTINCT = "#56b4e9", "#e69f00", "#009e73", "#d4d4d4"
 
@@ -115,7 +116,7 @@ def test_a_slider_steps_through_the_third_axis(job, explore):
 
 def test_logarithmic_and_swapped_axes(job, explore):
     user = explore(job.replace(H={"start": 0.01, "stop": 10, "num": 50, "log": True}), x="T")
-    assert (user.map.get_xlabel(), user.map.get_yscale()) == ("T", "log")
+    assert (sides(user.map)[0], user.map.get_yscale()) == ("T", "log")
     assert [user.colour(1.5, H) for H in (0.3, 0.9, 4)] == [PERIOD_1, PERIOD_2, EXTINCT]
     assert list(user.explorer.job.axes) == ["T", "H"]
     assert user.explorer.job["parameters"]["H"] == {"start": 0.01, "stop": 10, "num": 512, "log": True}
@@ -125,7 +126,7 @@ def test_a_map_of_two_variables_gets_a_portrait(job, explore):
     ranges = {"a": {"start": 0.9, "stop": 1.9, "num": 9}, "b": {"start": 0.2, "stop": 0.4, "num": 9}}
     user = explore(sweep.Job(model={"map": "henon"}, parameters=ranges, orbit=job["orbit"]))
     user.click(1, 0.3)
-    assert (user.rows[0][0], user.phase.get_ylabel()) == ("period 4", "y")
+    assert (user.rows[0][0], sides(user.phase)[1]) == ("period 4", "y")
     user.click(1.8, 0.3)
     assert user.rows == [["divergent", "–", "–", "–", "1/1"]]
 
@@ -147,9 +148,10 @@ def test_saving_writes_the_view_and_never_over_a_file(user, tmp_path, monkeypatc
 
 
 def test_nothing_is_computed_on_the_thread_that_draws(user, monkeypatch):
-    threads, run = set(), view.in_memory
-    for module in (view, point):
-        monkeypatch.setattr(module, "in_memory", lambda *a: threads.add(threading.get_ident()) or run(*a))
+    threads = set()
+    for module, name in ((view, "in_memory"), (click, "endings_of")):
+        run = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, run=run: threads.add(threading.get_ident()) or run(*a))
     user.scroll((1, 1), 1)
     user.click(1, 1)
     assert len(threads - {threading.get_ident()}) == len(threads) == 2

@@ -4,26 +4,37 @@ import pytest
 
 import sweep
 from sweep.errors import Cancelled
+from sweep.explorer import view
 from sweep.explorer.sliders import slider_stops
 from sweep.explorer.view import View, frames
 
 
 def test_pictures_come_coarse_first(job):
-    found = list(frames(View.of(job), (90, 75), "cpu", Event()))
-    assert [(len(frame.picture.x.values), frame.is_last) for frame in found] == [(30, False), (90, True)]
+    found = list(frames(View.of(job), (90, 75), 1, "cpu", Event()))
+    assert [(frame.cells[0], frame.is_last) for frame in found] == [(30, False), (90, True)]
 
 
 def test_a_cancelled_view_goes_no_finer(job):
-    pictures = frames(View.of(job), (180, 150), "cpu", cancel := Event())
+    pictures = frames(View.of(job), (180, 150), 1, "cpu", cancel := Event())
     next(pictures)
     cancel.set()
     with pytest.raises(Cancelled):
         next(pictures)
 
 
+def test_the_first_picture_of_several_variables_does_not_wait_for_the_whole_budget(monkeypatch):
+    budgets, run = [], view.in_memory
+    monkeypatch.setattr(
+        view, "in_memory", lambda job, *a: budgets.append(job.budget.max_steps) or run(job, *a)
+    )
+    ranges = {"a": {"start": 0.1, "stop": 0.3, "num": 9}, "b": {"start": 0.2, "stop": 0.4, "num": 9}}
+    list(frames(View.of(sweep.Job(model={"map": "henon"}, parameters=ranges)), (99, 99), 1, "cpu", Event()))
+    assert budgets == [5120, 65536]
+
+
 def test_a_view_needs_no_particular_record(job):
-    frame = next(frames(View.of(job.replace({"record": ["lyapunov"]})), (20, 20), "cpu", Event()))
-    assert "period 2" in [key.label for key in frame.picture.keys]
+    frame = next(frames(View.of(job.replace({"record": ["lyapunov"]})), (20, 20), 1, "cpu", Event()))
+    assert "2" in [key.label for key in frame.keys]
 
 
 @pytest.mark.parametrize(
@@ -31,6 +42,7 @@ def test_a_view_needs_no_particular_record(job):
     [
         ({"T": 1}, {}, "needs 2 axes, and the job has H"),
         ({"noise.steps": 9, "orbit": {}}, {}, "noisy job"),
+        ({"orbit.follow": "H"}, {}, "orbit.follow: a zoom"),
         ({}, {"x": "h"}, "did you mean 'H'"),
         ({}, {"x": "H", "y": "H"}, "already runs across"),
         ({}, {"sliders": {"R": (1, 2)}}, "did you mean 'r'"),

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.plot.trajectories import graph
-from tests.pictures import legend_of, new_axes, paper_job, small_demo
+from sweep.plot.point import graph
+from tests.orbits import span
+from tests.pictures import WHITE, Drawn, forced_job, legend_of, new_axes, paper_job, small_demo
 
 CATCH = paper_job("threshold_constant_catch", H=0.83, T=1.5)
 
@@ -55,6 +56,20 @@ def test_a_portrait_shows_the_attractor():
     x, y = sweep.plot.portrait(job, new_axes(), a=1.4).lines[0].get_data()
     np.testing.assert_allclose(y[1:], 0.3 * x[:-1])
     assert np.ptp(x) == pytest.approx(2.557, abs=0.01)
+
+
+def test_a_forced_map_with_a_delay():
+    job, x = forced_job(), [0.3, 0.3]
+    for step in range(2000):
+        x.append(x[-1] * np.exp(0.6 * (1.3, 0.7)[step % 2] - x[-2]))
+    np.testing.assert_allclose(sweep.plot.time_series(job, new_axes()).lines[0].get_ydata(), x[1:52])
+    points = sweep.plot.portrait(job, new_axes()).lines[0].get_xydata()
+    np.testing.assert_allclose(sorted(points.tolist()), sorted([x[-3:-1], x[-2:]]))
+    drawn = Drawn(sweep.plot.orbit_diagram(sweep.run(job.replace(r=span(0.5, 0.7, 301))), new_axes()))
+    assert WHITE not in {drawn.at(0.6, x[-1]), drawn.at(0.6, x[-2])}
+    assert drawn.near(0.6, np.mean(x[-2:]), 2) == {WHITE}
+    with pytest.raises(sweep.JobError, match="a delay or a season"):
+        sweep.plot.cobweb(job)
 
 
 def test_bad_requests():

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 
-class RestingAxes(Axes):
+class CachedAxes(Axes):
     """Matplotlib lays out every text at each draw, which takes longer than computing a coarse map.
 
     These Axes copy their pixels back instead. They are drawn first, and must not overlap each other.
