@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from sweep.arrays import Floats
 from sweep.errors import JobError
-from sweep.plot import canvas, palette
+from sweep.plot import canvas, labels, palette
 
 _COLOURS = {"fold": "#d7191c", "flip": "#1f3fd1", "border_collision": palette.INK, "crisis": "#9c1ab1"}
 _UNSTABLE = "#d7191c"
@@ -41,7 +41,7 @@ def curves(df: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
     names = _axis_names(df, list(CURVE_COLUMNS), 2, "sweep.curves")
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
-    if ax.get_xlabel() == names[1] or ax.get_ylabel() == names[0]:
+    if labels.name_on(ax, "x") == names[1] or labels.name_on(ax, "y") == names[0]:
         names.reverse()
     _prepare(ax, *names)
     for stretch, observable in _stretches(df):
