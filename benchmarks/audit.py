@@ -1,7 +1,7 @@
 """The labels of whole planes against brute force: `python -m benchmarks.audit [PLANE...]`.
 
-Each orbit is followed on from its final state for 400,000 steps. One that has none is followed from its start.
-The exit status is 1 if a target is missed.
+Each orbit is followed on from its final state for 400,000 steps. One that has none is followed from its
+start. The exit status is 1 if a target is missed.
 """
 
 import sys

@@ -21,7 +21,10 @@ OUTLINE Step rare_step(const Map& map, State x) { return map(x); }
 // Each lane by its own number of steps. A `bias` stands for rounding errors that all go one way.
 OUTLINE State follow(const Map& map, State x, real steps, double bias = 1.0) {
     const double longest = largest_lane(steps);
-    for (double taken = 0; taken < longest; ++taken) x = select(taken < steps, times(map(x).next, bias), x);
+    for (double taken = 0; taken < longest; ++taken) {
+        const State next = map(x).next;
+        EACH_VARIABLE(i) x[i] = select(taken < steps, is_clock(i) ? next[i] : next[i] * bias, x[i]);
+    }
     return x;
 }
 

@@ -6,8 +6,14 @@ namespace sweep {
 
 #define EACH_VARIABLE(i) for (int i = 0; i < VARIABLES; ++i)
 
+constexpr unsigned EVERY_VARIABLE = (1u << VARIABLES) - 1;
+constexpr unsigned POPULATION = STOCKS | STOCK_HISTORIES;  // all 0 when it is extinct
+constexpr unsigned MOVABLE = EVERY_VARIABLE & ~CLOCKS;     // those that can be perturbed
+
 INLINE constexpr bool is_stock(int i) { return STOCKS >> i & 1; }
 INLINE constexpr bool is_stock_history(int i) { return STOCK_HISTORIES >> i & 1; }
+INLINE constexpr bool is_population(int i) { return POPULATION >> i & 1; }
+INLINE constexpr bool is_angle(int i) { return ANGLES >> i & 1; }
 INLINE constexpr bool is_clock(int i) { return CLOCKS >> i & 1; }
 
 template <class T>
@@ -20,6 +26,59 @@ struct PerVariable {
 
 using State = PerVariable<real>;
 using Matrix = PerVariable<State>;  // a list of rows
+
+// Some of the variables, in each lane its own.
+struct Set {
+    mask has[VARIABLES];
+
+    INLINE mask& operator[](int i) { return has[i]; }
+    INLINE const mask& operator[](int i) const { return has[i]; }
+
+    INLINE static Set of(unsigned variables) {
+        Set set;
+        EACH_VARIABLE(i) set[i] = mask((variables >> i & 1) != 0);
+        return set;
+    }
+
+    // From and to a number with a bit for each variable.
+    INLINE static Set decoded(real code) {
+        Set set;
+        EACH_VARIABLE(i) set[i] = to_real(to_bits(code) & (1ull << i)) > 0.0;
+        return set;
+    }
+
+    INLINE real encoded() const {
+        real code = 0.0;
+        EACH_VARIABLE(i) code = select(has[i], code + double(1 << i), code);
+        return code;
+    }
+};
+
+INLINE Set operator!(Set set) {
+    EACH_VARIABLE(i) set[i] = !set[i];
+    return set;
+}
+
+INLINE Set operator&(Set a, const Set& b) {
+    EACH_VARIABLE(i) a[i] = a[i] & b[i];
+    return a;
+}
+
+INLINE Set operator|(Set a, const Set& b) {
+    EACH_VARIABLE(i) a[i] = a[i] | b[i];
+    return a;
+}
+
+INLINE Set select(mask condition, Set then, const Set& otherwise) {
+    EACH_VARIABLE(i) then[i] = select(condition, then[i], otherwise[i]);
+    return then;
+}
+
+INLINE mask any_of(const Set& set) {
+    mask found = set[0];
+    for (int i = 1; i < VARIABLES; ++i) found = found | set[i];
+    return found;
+}
 
 // All that the generated Map knows about a step. The compiler drops what a caller does not read.
 struct Step {
@@ -73,6 +132,12 @@ INLINE real size_of(const State& x) {
 
 // The whole population, without histories, angles and clocks.
 INLINE real stock(const State& x) { return size_of<STOCKS>(x); }
+
+INLINE mask within(const State& difference, const State& tolerance) {
+    mask near = abs(difference[0]) <= tolerance[0];
+    for (int i = 1; i < VARIABLES; ++i) near = near & (abs(difference[i]) <= tolerance[i]);
+    return near;
+}
 
 // The difference of two angles, the short way round.
 INLINE real shortest_arc(real difference, real full_turn) {

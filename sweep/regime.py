@@ -1,11 +1,15 @@
 """Name what the kernels measured."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
 from sweep.arrays import Array
+from sweep.formula.evaluation import evaluate
+from sweep.formula.expression import Expr, constant
+from sweep.formula.parser import Scope, parse
 
 
 class Regime(IntEnum):
@@ -29,11 +33,12 @@ class Outcome(IntEnum):
     ESCAPED = 3
     CLOSED = 4  # on a cycle that is certain to attract
     STALLED = 5  # on a cycle that repels, or that double precision cannot judge
-    ROUNDED = 6  # lost to rounding or underflow at a 0 that does not attract
+    ROUNDED = 6  # the stock, or a species, was lost to rounding or underflow at a 0 that does not attract
     DRIFTING = 7  # no cycle, and still on its way somewhere
     WANDERING = 8  # no cycle, and both halves of the observation look alike
     RECURRENT = 9  # likewise, and it keeps coming back without closing in
-    EXPOSED = 10  # no cycle, but from the very edge of its range it would be lost, or find one
+    EXPOSED = 10  # no cycle yet, but a state within its reach is lost, or leads to one
+    ENTRAINED = 11  # errors shrink, so it follows a forcing that never repeats
 
 
 @dataclass(frozen=True)
@@ -46,30 +51,29 @@ class Thresholds:
     min_lyapunov: float = 0.0
 
 
-_PLAIN_MEANING = {
-    Outcome.PENDING: Regime.PENDING,
-    Outcome.DIED: Regime.EXTINCT,
-    Outcome.FADED: Regime.EXTINCT,
-    Outcome.ESCAPED: Regime.DIVERGENT,
-    Outcome.CLOSED: Regime.PERIODIC,
-}
-_REGIME_OF = np.array([_PLAIN_MEANING.get(outcome, Regime.UNDECIDED) for outcome in Outcome], np.uint8)
+_RULE = """(
+    PENDING if outcome == PENDING else
+    EXTINCT if outcome == DIED or outcome == FADED else
+    DIVERGENT if outcome == ESCAPED else
+    PERIODIC if outcome == CLOSED and observed <= max_period else
+    QUASIPERIODIC if outcome == ENTRAINED else
+    UNDECIDED if outcome != WANDERING and outcome != RECURRENT else
+    CHAOTIC if lyapunov*observed >= chaotic_growth and lyapunov > min_lyapunov else
+    QUASIPERIODIC if outcome == RECURRENT and abs(lyapunov*observed) <= neutral_growth else
+    UNDECIDED
+)"""
+
+
+@cache
+def naming_rule() -> Expr:
+    """The regime, from `outcome`, `lyapunov`, `observed` and the thresholds. Kernels and NumPy run it."""
+    codes = {code.name: constant(code.value) for code in (*Regime, *Outcome)}
+    return parse(" ".join(_RULE.split()), "regime", Scope(codes))
 
 
 def name_regimes(outcome: Array, lyapunov: Array, observed: Array, thresholds: Thresholds) -> Array:
-    regime = np.asarray(_REGIME_OF.take(outcome))
-    regime[(observed > thresholds.max_period) & (outcome == Outcome.CLOSED.value)] = Regime.UNDECIDED
-
-    steady = (outcome == Outcome.WANDERING.value) | (outcome == Outcome.RECURRENT.value)
-    if steady.any():
-        exponent = lyapunov[steady].astype(float)
-        growth = exponent * observed[steady]
-        chaotic = (growth >= thresholds.chaotic_growth) & (exponent > thresholds.min_lyapunov)
-        neutral = (np.abs(growth) <= thresholds.neutral_growth) & (outcome[steady] == Outcome.RECURRENT.value)
-        regime[steady] = np.select(
-            [chaotic, neutral], [Regime.CHAOTIC, Regime.QUASIPERIODIC], Regime.UNDECIDED
-        )
-    return regime
+    values = {"outcome": outcome, "lyapunov": lyapunov, "observed": observed, **asdict(thresholds)}
+    return evaluate([naming_rule()], values)[0].astype(np.uint8)
 
 
 def periods(regime: Array, observed: Array) -> Array:

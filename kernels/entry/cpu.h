@@ -2,7 +2,7 @@
 #pragma once
 
 #define INLINE __attribute__((always_inline)) inline
-#define OUTLINE __attribute__((noinline))
+#define OUTLINE __attribute__((noinline)) inline  // inline, so that it is compiled only where it is called
 #define copy_bytes __builtin_memcpy
 
 #if PACKS == 0

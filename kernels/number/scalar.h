@@ -14,12 +14,15 @@ INLINE real sqrt(real x) { return __dsqrt_rn(x); }
 INLINE bits as_bits(real x) { return __double_as_longlong(x); }
 INLINE real as_real(bits x) { return __longlong_as_double(x); }
 INLINE int take_slot(int* length) { return atomicAdd(length, 1); }
+// PTX leaves open which NaN a conversion gives.
+INLINE float to_float(real x) { return x != x ? __int_as_float(0x7fc00000) : float(x); }
 #else
 INLINE real fma(real a, real b, real c) { return __builtin_fma(a, b, c); }
 INLINE real sqrt(real x) { return __builtin_sqrt(x); }
 INLINE bits as_bits(real x) { return __builtin_bit_cast(bits, x); }
 INLINE real as_real(bits x) { return __builtin_bit_cast(real, x); }
-INLINE int take_slot(int* length) { return (*length)++; }
+INLINE int take_slot(int* length) { return __atomic_fetch_add(length, 1, __ATOMIC_RELAXED); }
+INLINE float to_float(real x) { return float(x); }
 #endif
 
 INLINE real select(mask condition, real then, real otherwise) { return condition ? then : otherwise; }
@@ -49,6 +52,10 @@ struct Lanes {
     template <class T>
     INLINE void store(T* array, real value) const {
         if (active) array[index] = T(value);
+    }
+
+    INLINE void store(float* array, real value) const {
+        if (active) array[index] = to_float(value);
     }
 
     INLINE void append_to(int* queue, int* length) const {

@@ -4,6 +4,8 @@
 
 namespace sweep {
 
+INLINE int take_slot(int* length) { return __atomic_fetch_add(length, 1, __ATOMIC_RELAXED); }
+
 // The orbits in the lanes. Spare lanes repeat the last orbit, and are never stored.
 struct Lanes {
     int index[LANES];

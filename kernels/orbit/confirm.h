@@ -1,82 +1,125 @@
 // Stage 2: turn a near-return into a measured cycle, or reject it.
+//
+// 1. Refine it to a cycle, whose period divides the lag.
+// 2. Go round once, to tally it. It has closed when it is back within its own uncertainty.
+// 3. That uncertainty is an estimate. So if the cycle came close at a divisor of its period, refine at that
+//    lag too: where a shorter cycle attracts, the longer one was merely that cycle several times over.
+// 4. Doubt a cycle that rounding errors could change.
 #pragma once
+#include "orbit/queues.h"
 #include "orbit/refine.h"
-#include "orbit/search.h"
-#include "orbit/tally.h"
+#include "orbit/results.h"
 
 namespace sweep {
 
-// Tallies one least period, which may divide `lag`, and returns that period.
-INLINE real measure_cycle(const Map& map, const Cycle& cycle, real lag, Tally& tally, real& lowest) {
-    const State tolerance = times(cycle.uncertainty, 4.0);
+// In units of a cycle's uncertainty.
+constexpr double SAME_POINT = 4;
+// Relative to the point. Far above any rounding error that a trusted cycle has, and below the split of any
+// doubled cycle that LEAST_MARGIN lets through.
+constexpr double NEAR_POINT = 1e-6;
+// The share of a cycle's size that its rounding errors may reach on the way round.
+constexpr double MOST_NOISE = 1e-6;
+// In units of a cycle's uncertainty: further than any smooth piece would take a nudged point.
+constexpr double JUMP = 0x1p16;
+
+struct Round {
+    real period;
+    real near_divisor;  // the least divisor of the period at which it came close; infinite if there is none
+    real lowest;
+    Tally tally;
+};
+
+// Divisors up to `ruled_out` are passed over.
+INLINE Round tally_cycle(const Map& map, const Cycle& cycle, real lag, real ruled_out) {
+    const State same = times(cycle.uncertainty, SAME_POINT);
+    const real near = size_of<MOVABLE>(cycle.point) * NEAR_POINT;
     State x = cycle.point;
-    real period = lag;
     Step step = rare_step(map, x);
-    tally = Tally::empty(step.yield);
-    lowest = size(x);
+    Round round{lag, infinity(), stock(x), Tally::empty(step.yield)};
     for (double taken = 1;; ++taken) {
-        const mask on = taken <= period;
-        tally.add(step, on);
+        const mask on = taken <= round.period;
+        round.tally.add(step, on);
         x = select(on, step.next, x);
-        lowest = min(lowest, size(x));
-        period = select(on & within(map.difference(x, cycle.point), tolerance), taken, period);
-        if (!any(taken < period)) return period;
+        round.lowest = min(round.lowest, stock(x));
+        const State gap = map.difference(x, cycle.point);
+        round.period = select(on & within(gap, same), taken, round.period);
+        const mask goes_on = taken < round.period;
+        if (!any(goes_on)) break;
+        const mask is_near = goes_on & (size(gap) <= near) & (size_of<CLOCKS>(gap) == 0.0);
+        if (any(is_near)) {
+            const mask counts = is_near & (taken > ruled_out) & (floor(lag / taken) * taken == lag);
+            round.near_divisor = select(counts, min(round.near_divisor, taken), round.near_divisor);
+        }
         step = rare_step(map, x);
     }
+    return round;
 }
 
 // Whether rounding errors could push the cycle over a jump, so that its period is an accident.
 OUTLINE mask grazes_a_jump(const Map& map, const Cycle& cycle, real period) {
     mask grazes(false);
-    for (double side = -4; side <= 4; side += 8) {
+    for (double side = -SAME_POINT; side <= SAME_POINT; side += 2 * SAME_POINT) {
         const State x =
             follow(map, plus_times(cycle.point, cycle.uncertainty, side), period, 1.0 + side * EPSILON);
-        grazes = grazes | !(size(map.difference(x, cycle.point)) <= size(cycle.uncertainty) * 0x1p16);
+        grazes = grazes | !(size(map.difference(x, cycle.point)) <= size(cycle.uncertainty) * JUMP);
     }
     return grazes & (period > 0.0);
 }
 
-// A slope of the order of NEAR_ZERO means that the slope at 0 itself is 0.
-INLINE real exponent_at_zero(real log_slope) { return select(log_slope < -138.0, -infinity(), log_slope); }
+// Records the orbits that are finished, and returns them.
+INLINE mask record_cycle(const Arguments& a, const Lanes& orbits, const Map& map, const Cycle& cycle,
+                         const Round& round) {
+    constexpr unsigned VANISHING = EXTINCTION ? POPULATION : MOVABLE;
+    const Tally& tally = round.tally;
+    const mask at_zero = size_of<VANISHING>(tally.low) + size_of<VANISHING>(tally.high) == 0.0;
+    const mask faded = mask(EXTINCTION) & cycle.attracts & at_zero;
+
+    const real peak = max(size_of<MOVABLE>(tally.low), size_of<MOVABLE>(tally.high));
+    mask doubtful = !at_zero & !(cycle.peak_noise * EPSILON <= peak * MOST_NOISE);
+    const mask could_graze = cycle.attracts & (round.period > 1.0) & (cycle.log_multiplier > -infinity());
+    if (!SMOOTH && any(could_graze))
+        doubtful = doubtful | grazes_a_jump(map, cycle, select(could_graze, round.period, 0.0));
+
+    // An orbit bound to pass `extinct_below` is followed until it does, to learn the time.
+    const mask will_pass = (round.lowest < a.extinct_below) & !(faded & mask(a.is_last_attempt != 0));
+    const mask divides = floor(cycle.lag / round.period) * round.period == cycle.lag;
+    const mask finished = (cycle.attracts | cycle.repeats) & !will_pass & divides;
+
+    const real exponent = cycle.log_multiplier / cycle.lag;
+    Result result;
+    result.outcome = select(faded, FADED, select(cycle.attracts & !doubtful, CLOSED, real(STALLED)));
+    result.steps = select(faded, 0.0, round.period);
+    result.lyapunov = any(at_zero) ? select(at_zero, exponent_at_zero(exponent), exponent) : exponent;
+    result.extinction_time = select(faded, infinity(), not_a_number());
+    result.origin = result.final_state = cycle.point;
+    result.tally = select(faded, Tally::constant(0.0), tally);
+    record(a, orbits, finished, result);
+    return finished;
+}
 
 INLINE void confirm(const Arguments& a, int first, int end) {
-    const Lanes orbits = Lanes::queued(a.queue, first, end);
+    const Lanes orbits = queued(a.queue, first, end);
     const Map map = load_map(a, orbits);
-    const real lag = orbits.load(a.lag);
-    const Cycle cycle =
-        refine(map, load_state(orbits, a.state, a.stride), lag, lower_limit(map, a.extinct_below));
 
-    mask finished = cycle.attracts | cycle.repeats;
-    if (any(finished)) {
-        Result result;
-        real lowest;
-        const real period = measure_cycle(map, cycle, select(finished, lag, 0.0), result.tally, lowest);
-        const mask at_zero = (period == 1.0) & (size(cycle.point) == 0.0);
-        const mask faded = mask(EXTINCTION) & cycle.attracts & at_zero;
-
-        const real peak = max(size(result.tally.low), size(result.tally.high));
-        mask doubtful = !at_zero & !(cycle.peak_noise * EPSILON <= peak * 1e-6);
-        const mask could_graze = cycle.attracts & (period > 1.0) & (cycle.log_multiplier > -infinity());
-        if (!SMOOTH && any(could_graze))
-            doubtful = doubtful | grazes_a_jump(map, cycle, select(could_graze, period, 0.0));
-
-        // An orbit bound to pass `extinct_below` is followed until it does, to learn the time.
-        const mask will_pass = (lowest < a.extinct_below) & !(faded & mask(a.is_last_attempt != 0));
-        finished = finished & !will_pass & (floor(lag / period) * period == lag);
-
-        const real exponent = cycle.log_multiplier / lag;
-        result.outcome = select(faded, FADED, select(cycle.attracts & !doubtful, CLOSED, real(STALLED)));
-        result.steps = select(faded, 0.0, period);
-        result.lyapunov = select(at_zero, exponent_at_zero(exponent), exponent);
-        result.extinction_time = select(faded, infinity(), not_a_number());
-        result.final_state = cycle.point;
-        record(a, orbits, finished, result);
+    Cycle cycle;
+    Round round;
+    State from = load_state(orbits, a.state, a.stride);
+    real lag = orbits.load(a.lag), ruled_out = 0.0;
+    for (bool is_first = true; any(lag > 0.0); is_first = false) {
+        const Cycle found = refine(map, from, lag, a.extinct_below);
+        cycle = is_first ? found : select(found.attracts, found, cycle);
+        if (!is_first) ruled_out = max(ruled_out, lag);
+        const real steps = select(cycle.attracts | cycle.repeats, cycle.lag, 0.0);
+        round = tally_cycle(map, cycle, steps, ruled_out);
+        lag = select(cycle.attracts & (round.near_divisor < round.period), round.near_divisor, 0.0);
+        from = cycle.point;
     }
 
+    mask finished = cycle.attracts | cycle.repeats;
+    if (any(finished)) finished = record_cycle(a, orbits, map, cycle, round);
     if (all(finished)) return;
-    const auto rejected = orbits.where(!finished);
-    rejected.store(a.wary, 1.0 - orbits.load(a.wary));
-    rejected.append_to(a.suspect, a.lengths + SUSPECT);
+    orbits.where(!finished).store(a.is_strict, 1.0 - orbits.load(a.is_strict));
+    append(orbits.where(!finished), a.suspect);
 }
 
 }  // namespace sweep

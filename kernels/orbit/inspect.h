@@ -1,53 +1,60 @@
 // Stage 3: replay a window with care, to learn when and why an orbit ended. One that did not moves on.
+// What reaches 0 by design has died. What reaches it by rounding or underflow is extinct only if 0 attracts.
 #pragma once
-#include "orbit/confirm.h"
+#include "orbit/queues.h"
+#include "orbit/results.h"
 
 namespace sweep {
 
-OUTLINE real log_slope_at_zero(const Map& map, const State& side) {
-    State beside;
-    EACH_VARIABLE(i) beside[i] = with_sign_of(NEAR_ZERO, side[i]);
-    return exponent_at_zero(log_radius(Scaled<Matrix>::normalised(rare_step(map, beside).jacobian, 0.0)));
-}
-
 INLINE void inspect(const Arguments& a, int first, int end) {
-    const Lanes orbits = Lanes::queued(a.queue, first, end);
+    if (first >= length_of(a.queue)) return;
+    const Lanes orbits = queued(a.queue, first, end);
     const Map map = load_map(a, orbits);
-    const real limit = lower_limit(map, a.extinct_below);
+    const State anchor = load_state(orbits, a.state, a.stride);
+    const real limit = lower_limit(map, anchor, a.extinct_below);
 
-    State x = load_state(orbits, a.state, a.stride), previous = x;
-    Extent extent = Extent::at(x);
-    mask ended = extent.ended(limit);
+    State x = anchor, previous = x;
+    Extent extent = Extent::at(x, a.extinct_below);
+    mask ended = (extent.lowest < limit) | extent.escaped();
     real time = 0.0;
+    real stock_ended = select(stock(x) < limit, -infinity(), real(0.0));  // its history outlives it
     for (int step = 0; step < a.window && !all(ended); ++step) {
         previous = select(ended, previous, x);
         x = select(ended, x, map(x).next);
         time = select(ended, time, time + 1.0);
+        if (STOCK_HISTORIES != 0) stock_ended = select(stock(previous) < limit, stock_ended, time);
         extent.add(x);
-        ended = extent.ended(limit);
+        ended = (extent.lowest < limit) | extent.escaped();
     }
 
-    const auto survivors = orbits.where(!ended);
-    store_state(survivors, a.state, a.stride, x);
-    survivors.append_to(a.live, a.lengths + LIVE);
+    move_on(a, orbits, !ended, map, anchor, x);
     if (!any(ended)) return;
 
-    // What reaches 0 by rounding or underflow is extinct only if 0 attracts.
-    const mask vanished = size(x) < limit;
-    const mask killed = select(time == 0.0, size(x) == 0.0, rare_step(map, previous).killed);
-    const mask died = vanished & (killed | (size(x) < a.extinct_below));
-    const real log_slope = any(vanished & !died) ? log_slope_at_zero(map, previous) : real(0.0);
+    const mask vanished = extent.watched(x) < limit;
+    Set lost = Set::of(0);
+    if (EXTINCTION && any(vanished)) {
+        if (VARIABLES == 1) {
+            lost[0] = select(time == 0.0, x[0] != 0.0, !rare_step(map, previous).killed);
+        } else {
+            lost = losses_over(map, anchor, select(vanished, time, 0.0), Set::decoded(orbits.load(a.lost)));
+        }
+    }
+    const mask died = vanished & (!any_of(lost) | (stock(x) < a.extinct_below));
+    real log_slope = 0.0;
+    if (any(vanished & !died)) {
+        State zero = previous;  // on the side from which the orbit came
+        EACH_VARIABLE(i) zero[i] = is_population(i) ? with_sign_of(0.0, previous[i]) : x[i];
+        const real season = season_at_zero(map, zero);
+        log_slope = growth_from_rare(map, zero, with_offspring(map, zero, lost, season), season, mask(true));
+    }
     const mask faded = vanished & !died & (log_slope < 0.0);
-    const real stock = select(died | faded, 0.0, not_a_number());
 
-    Result result;
+    if (STOCK_HISTORIES != 0 && a.extinct_below == 0) time = max(stock_ended, time - double(LONGEST_DELAY));
+    Result result = Result::ending(select(died | faded, 0.0, not_a_number()), x);
     result.outcome = select(died, DIED, select(faded, FADED, select(vanished, ROUNDED, real(ESCAPED))));
-    result.steps = 0.0;
     result.lyapunov = select(faded, log_slope, not_a_number());
     result.extinction_time =
-        select(died, time + double(a.elapsed), select(faded, infinity(), not_a_number()));
-    result.final_state = uniform(stock);
-    result.tally = Tally::constant(stock);
+        select(died, max(time + double(a.elapsed), 0.0), select(faded, infinity(), not_a_number()));
     record(a, orbits, ended, result);
 }
 

@@ -1,6 +1,6 @@
 // Linear algebra on products of Jacobians, which soon leave the range of a double.
 #pragma once
-#include "state.h"
+#include "generated/model.h"
 
 namespace sweep {
 
@@ -50,6 +50,12 @@ struct Scaled {
         return as_real(field >> 52 | as_bits(0x1p52)) - (0x1p52 + 1023.0);
     }
 };
+
+template <class T>
+INLINE Scaled<T> select(mask condition, const Scaled<T>& then, const Scaled<T>& otherwise) {
+    return {select(condition, then.mantissa, otherwise.mantissa),
+            select(condition, then.exponent, otherwise.exponent)};
+}
 
 // The logarithm of the spectral radius, as that of the 2^36-th root of the size of the 2^36-th power.
 OUTLINE real log_radius(Scaled<Matrix> power) {

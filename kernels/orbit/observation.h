@@ -1,33 +1,41 @@
-// What is measured on an orbit that has not closed, and what follows from it.
+// What is measured on an orbit that has not closed. Its two halves are kept apart, to see if it has settled.
 #pragma once
+#include "orbit/birkhoff.h"
 #include "orbit/edges.h"
-#include "orbit/linear.h"
+#include "orbit/tangent.h"
 #include "orbit/tally.h"
 
 namespace sweep {
 
+// A torus comes back closer at later lags than at these first ones, and an orbit beside a short cycle does
+// not.
 constexpr int EARLY_LAGS = 64;
 
-// Only `real`s, so that it can be saved between rounds as an array of them.
 struct Observation {
-    Tally tally;  // its `low` and `high` start again half-way
-    Scaled<State> tangent;
-    Range sources;  // of one variable: the states that led to `low` and `high`
     State anchor;
+    Tally tally;  // its `low` and `high` start again half-way
+    Tangent tangent;
+    Range sources;                // of one variable: the states that led to `low` and `high`
     real closest, closest_early;  // returns to the anchor, after and within the first EARLY_LAGS steps
-    State first_low, first_high;  // of the first half
+    Averages averages;            // of the second half
+    real weight;                  // their total
+    real screened_out;            // 1 if an early trial has been given up
+
+    // Of the first half.
+    State first_low, first_high;
     real first_growth;
+    Averages first_averages;
 
     INLINE static Observation from(const Map& map, const State& x) {
         const Step step = rare_step(map, x);
-        // A chord of the orbit, so that a species which is absent adds no exponent of its own.
-        const State chord = map.difference(step.next, x);
         Observation seen;
-        seen.tally = Tally::empty(step.yield);
-        seen.tangent = {times(chord, 1.0 / size(chord)), 0.0};
-        seen.sources = {x[0], x[0]};
         seen.anchor = x;
+        seen.tally = Tally::empty(step.yield);
+        seen.tangent = Tangent::along_chord(map, x, step.next);
+        seen.sources = {x[0], x[0]};
         seen.closest = seen.closest_early = infinity();
+        seen.averages = seen.first_averages = Averages::empty();
+        seen.weight = seen.screened_out = 0.0;
         seen.first_low = seen.tally.low;
         seen.first_high = seen.tally.high;
         seen.first_growth = not_a_number();
@@ -40,13 +48,24 @@ struct Observation {
     }
 
     INLINE void note_return(const Map& map, const Step& step) {
-        closest = min(closest, size(map.difference(step.next, anchor)));
+        const State gap = map.difference(step.next, anchor);
+        const mask in_phase = CLOCKS == 0 || SEASON == 0 ? mask(true) : size_of<CLOCKS>(gap) == 0.0;
+        closest = select(in_phase, min(closest, size_of<MOVABLE>(gap)), closest);
     }
 
     INLINE void add(const Step& step, int taken) {
         tally.add(step);
-        tangent.mantissa = product(step.jacobian, tangent.mantissa);
-        if (taken % 4 == 3) tangent = Scaled<State>::normalised(tangent.mantissa, tangent.exponent);
+        tangent.advance(step, taken);
+    }
+
+    // Follows `add`.
+    INLINE void add_weighted(const Map& map, const State& x, const Step& step, int taken, double own_weight) {
+        averages.add(map, x, step, anchor, own_weight);
+        weight = weight + own_weight;
+        if (Tangent::is_normalised_after(taken)) {
+            averages.log_error =
+                fma(tangent.rough_log2(), own_weight * Tangent::STEPS_UNNORMALISED, averages.log_error);
+        }
     }
 
     INLINE void end_early_lags() {
@@ -55,46 +74,15 @@ struct Observation {
     }
 
     INLINE void end_first_half() {
-        first_growth = tangent.log_size();
+        first_growth = tangent.growth();
         first_low = tally.low;
         first_high = tally.high;
+        first_averages = averages;
         tally.low = uniform(infinity());
         tally.high = uniform(-infinity());
+        averages = Averages::empty();
+        weight = 0.0;
     }
 };
-
-OUTLINE Result conclude(const Map& map, const Observation& seen, const State& x, real limit, int steps) {
-    Tally whole = seen.tally;
-    real range = 0.0, drift = 0.0;
-    EACH_VARIABLE(i) {
-        whole.low[i] = min(seen.tally.low[i], seen.first_low[i]);
-        whole.high[i] = max(seen.tally.high[i], seen.first_high[i]);
-        range = range + (whole.high[i] - whole.low[i]);
-        drift =
-            drift + abs(seen.tally.low[i] - seen.first_low[i]) + abs(seen.tally.high[i] - seen.first_high[i]);
-    }
-    const real growth = seen.tangent.log_size();
-    const mask halves_alike =
-        (drift <= range * 0.25) & (abs(growth - seen.first_growth * 2.0) <= abs(growth) / 3.0 + 4.0);
-    // A smooth curve is flat at its extremes, so samples find them far better than those at a jump.
-    const mask steady = drift <= range * (SMOOTH ? 1e-3 : 2e-2);
-    const mask recurs = steady & (seen.closest < seen.closest_early) & (seen.closest > range * 1e-10);
-    const mask has_only_just_settled = range <= size(whole.high) * 1e-12;
-    // Errors also grow on a cycle that the orbit cannot leave, as when exact synchrony is unstable.
-    const double closing = VARIABLES == 1 ? 1e-12 : 1e-3 / steps;
-    const mask is_trapped = (growth > 8.0) & (min(seen.closest, seen.closest_early) <= range * closing);
-
-    real outcome = select(recurs, RECURRENT, real(WANDERING));
-    if (VARIABLES == 1) {
-        // Without chaos to mix them, samples bunch and leave wider gaps.
-        const real unseen = select(growth < 8.0, real(1.0 / 32), 32.0 / steps);
-        const Range filled{whole.low[0], whole.high[0]}, edge = true_edges(map, filled, seen.sources, unseen);
-        const mask is_strong = growth * double(CATCHING_STEPS) >= 20.0 * steps;
-        const mask is_transient = leaks(map, filled, edge, limit) | has_caught_edge(map, edge, is_strong);
-        outcome = select(is_transient, EXPOSED, select(is_circle(map, edge), outcome, WANDERING));
-    }
-    outcome = select(halves_alike & !has_only_just_settled & !is_trapped, outcome, DRIFTING);
-    return {outcome, double(steps), growth / double(steps), not_a_number(), x, whole};
-}
 
 }  // namespace sweep

@@ -1,63 +1,78 @@
 // Stage 4: measure the orbits that are left, one window of the observation at a time.
 #pragma once
-#include "orbit/observation.h"
+#include "orbit/pause.h"
+#include "orbit/queues.h"
+#include "orbit/verdict.h"
 
 namespace sweep {
 
-constexpr int PAUSED_ROWS = sizeof(Observation) / sizeof(real);
-static_assert(PAUSED_ROWS == 7 * VARIABLES + 10, "sweep/measure/rounds.py allocates this many rows");
+// An early trial is given up unless an error has grown by this logarithm after so many steps.
+constexpr int SCREENING_STEPS = 128;
+constexpr double SCREENING_GROWTH = 1;
 
-struct Rows {
-    real row[PAUSED_ROWS];
-};
-
-INLINE Observation resume(const Arguments& a, const Lanes& orbits) {
-    Rows rows;
-    for (long long i = 0; i < PAUSED_ROWS; ++i) rows.row[i] = orbits.load(a.paused + i * a.stride);
-    Observation seen;
-    copy_bytes(&seen, &rows, sizeof seen);
-    return seen;
+INLINE int next_milestone(int taken, int milestone, int later) {
+    return taken < milestone ? smaller(milestone, later) : later;
 }
 
-INLINE void pause(const Arguments& a, const Lanes& orbits, const Observation& seen) {
-    Rows rows;
-    copy_bytes(&rows, &seen, sizeof seen);
-    for (long long i = 0; i < PAUSED_ROWS; ++i) orbits.store(a.paused + i * a.stride, rows.row[i]);
-}
-
-INLINE void observe(const Arguments& a, int first, int end) {
-    const Lanes orbits = Lanes::queued(a.queue, first, end);
-    const Map map = load_map(a, orbits);
-    State x = load_state(orbits, a.state, a.stride);
-    Observation seen = a.progress == 0 ? Observation::from(map, x) : resume(a, orbits);
-    Extent extent = Extent::at(x);
-
-    const int stop = a.progress + a.window, half = a.observation / 2;
-    const int early = smaller(half, EARLY_LAGS);
-    for (int taken = a.progress; taken < stop;) {
-        const int milestone = smaller(taken < early ? early : taken < half ? half : stop, stop);
+// Advances `x` by this round's window.
+INLINE void watch_window(const Arguments& a, const Map& map, State& x, Observation& seen, Extent& extent) {
+    const int half = a.observation / 2, early = smaller(half, EARLY_LAGS);
+    const int screening = a.is_early ? SCREENING_STEPS : 0, stop = int(a.progress) + a.window;
+    const double share = 1.0 / (half + 1);
+    for (int taken = int(a.progress); taken < stop;) {
+        const int milestone =
+            next_milestone(taken, early, next_milestone(taken, screening, next_milestone(taken, half, stop)));
+        const int half_began = taken < half ? 0 : half;
         for (; taken < milestone; ++taken) {
             const Step step = map(x);
             if (VARIABLES == 1 && taken >= half) seen.note_sources(x, step);
-            // With one variable, returns serve only to judge quasiperiodicity, at the end of the budget.
-            if (VARIABLES > 1 || a.is_last_attempt) seen.note_return(map, step);
+            // Without tori, returns serve only to judge quasiperiodicity, at the end of the budget.
+            if (HAS_TORI || a.is_last_attempt) seen.note_return(map, step);
             seen.add(step, taken);
+            if (HAS_TORI)
+                seen.add_weighted(map, x, step, taken, birkhoff_weight((taken - half_began + 1) * share));
             extent.add(x = step.next);
         }
         if (taken == early) seen.end_early_lags();
         if (taken == half) seen.end_first_half();
+        if (taken == screening) {
+            seen.screened_out = select(seen.tangent.growth() >= SCREENING_GROWTH, 0.0, real(1.0));
+            if (all(seen.screened_out > 0.0)) return;
+        }
     }
+}
 
-    const real limit = lower_limit(map, a.extinct_below);
-    const mask ended = extent.ended(limit);
-    orbits.where(ended).append_to(a.suspect, a.lengths + SUSPECT);
-    if (stop == a.observation) {
-        record(a, orbits, !ended, conclude(map, Observation(seen), State(x), limit, a.observation));
-    } else {
+INLINE void observe(const Arguments& a, int first, int end) {
+    if (first >= length_of(a.queue)) return;
+    const Lanes orbits = queued(a.queue, first, end);
+    const Map map = load_map(a, orbits);
+    const State from = load_state(orbits, a.state, a.stride);
+    State x = from;
+    Observation seen = a.progress == 0 ? Observation::from(map, x) : resume<Observation>(a, orbits);
+    Extent extent = Extent::at(x, a.extinct_below);
+    watch_window(a, map, x, seen, extent);
+
+    // An orbit that ends in a trial is left for the search to follow to its end.
+    const mask ended = has_ended(map, extent, from), goes_on = !ended & (seen.screened_out == 0.0);
+    mask is_unnamed = a.is_trial ? !goes_on : mask(false);
+    if (!a.is_trial) append(orbits.where(ended), a.suspect);
+
+    if (a.progress + a.window < a.observation) {
         pause(a, orbits, seen);
-        store_state(orbits.where(!ended), a.state, a.stride, x);
-        orbits.where(!ended).append_to(a.live, a.lengths + LIVE);
+        move_on(a, orbits, goes_on, map, from, x);
+    } else if (any(goes_on)) {
+        note_losses(a, orbits, goes_on, map, from, x);
+        const Verdict verdict = judge(a, map, Observation(seen), State(x), goes_on);
+        const mask is_chaotic = goes_on & (regime_of(a, verdict.result) == regime::CHAOTIC);
+        const mask is_over = mask(a.is_last_attempt && !a.is_trial);
+        const mask is_named = is_chaotic | (goes_on & (verdict.is_converged | is_over));
+        if (any(is_named)) record(a, orbits, is_named, verdict.result);
+        if (VARIABLES > 1) append(orbits.where(is_chaotic), a.chaotic);
+        store_state(orbits.where(goes_on), a.state, a.stride, x);
+        is_unnamed = is_unnamed | (goes_on & !is_named);
     }
+    if (a.is_trial) store_state(orbits.where(is_unnamed), a.state, a.stride, seen.anchor);
+    append(orbits.where(is_unnamed), a.unnamed);
 }
 
 }  // namespace sweep

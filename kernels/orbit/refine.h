@@ -1,123 +1,160 @@
-// Newton's method on F^lag, and the proof that the orbit goes to the cycle that it finds.
+// From a near-return after `lag` steps to a cycle, with the proof that the orbit goes to it.
+//
+// 1. Take two plain rounds of `lag` steps. Both must pass the same smooth pieces of the map, and contract.
+// 2. Solve F^lag(x) = x on those pieces by Newton's method, down to the rounding errors of a round.
+// 3. Accept the cycle if it attracts, and the map contracts about as much at the orbit as at the cycle. Then
+//    nothing lies between the two, and Newton cannot credit an orbit with an attractor that it will miss.
 #pragma once
-#include "orbit/extent.h"
-#include "orbit/linear.h"
+#include "orbit/faces.h"
 
 namespace sweep {
 
 constexpr double EPSILON = 0x1p-52;
+// Each Newton step doubles the rounding errors that a cycle may show, up to this many times their estimate.
+constexpr double MOST_SLACK = 4096;
+// Just off -1, so that in a hash of thousands of pieces the order matters and none fades.
+constexpr double ITINERARY_BASE = -0.99937;
+// A Newton step that shrinks a variable by this factor is taking it to 0.
+constexpr double COLLAPSE = 0x1p-10;
+// The share by which a Newton step that crossed a border is drawn back.
+constexpr double BACKING_OFF = 0x1p-10;
+// A multiplier closer than this to 1 in size cannot be told from a neutral one.
+constexpr double LEAST_MARGIN = 1e-7;
+// The share of that margin by which the multipliers at the orbit and at the cycle may differ.
+constexpr double MOST_CHANGE = 0.25;
 
 // `lag` steps from a state.
-struct Lap {
+struct Circuit {
     State end;
     Scaled<Matrix> jacobian;
-    real word;    // a hash of the smooth pieces on the way
-    State noise;  // the rounding error of `end`, in units of EPSILON
+    real itinerary;  // a hash of the smooth pieces on the way
+    State noise;     // the rounding error of `end`, in units of EPSILON
     real peak_noise;
     Extent extent;
 };
 
-OUTLINE Lap run_lap(const Map& map, const State& start, real lag) {
-    Lap lap{start, {identity(), 0.0}, 0.0, start, 0.0, Extent::at(start)};
+OUTLINE Circuit go_round(const Map& map, const State& start, real lag, const Set& perturbed,
+                         double extinct_below) {
+    Circuit circuit{start, {projection(perturbed), 0.0}, 0.0, start, 0.0, Extent::at(start, extinct_below)};
     const double longest = largest_lane(lag);
     for (double taken = 0; taken < longest; ++taken) {
         const mask on = taken < lag;
-        const Step step = map(lap.end);
-        const Scaled<Matrix> jacobian = lap.jacobian.after(step.jacobian);
+        const Step step = map(circuit.end);
         // Each step's rounding gets the sign that makes matters worse.
-        State noise = product(step.jacobian, lap.noise);
-        EACH_VARIABLE(i) noise[i] = noise[i] + with_sign_of(abs(step.next[i]), noise[i]);
+        State noise = product(step.jacobian, circuit.noise);
+        EACH_VARIABLE(i) noise[i] = is_clock(i) ? 0.0 : noise[i] + with_sign_of(abs(step.next[i]), noise[i]);
 
-        lap.end = select(on, step.next, lap.end);
-        lap.jacobian.mantissa = select(on, jacobian.mantissa, lap.jacobian.mantissa);
-        lap.jacobian.exponent = select(on, jacobian.exponent, lap.jacobian.exponent);
-        lap.word = select(on, fma(lap.word, -0.99937, step.piece), lap.word);
-        lap.noise = select(on, noise, lap.noise);
-        lap.peak_noise = max(lap.peak_noise, size(lap.noise));
-        const real total = lap.extent.total;
-        lap.extent.add(lap.end);
-        lap.extent.total = select(on, lap.extent.total, total);
+        circuit.end = select(on, step.next, circuit.end);
+        circuit.jacobian = select(on, circuit.jacobian.after(step.jacobian), circuit.jacobian);
+        if (!SMOOTH)
+            circuit.itinerary =
+                select(on, fma(circuit.itinerary, ITINERARY_BASE, step.piece), circuit.itinerary);
+        circuit.noise = select(on, noise, circuit.noise);
+        circuit.peak_noise = max(circuit.peak_noise, size(circuit.noise));
+        const real total = circuit.extent.total;
+        circuit.extent.add(circuit.end);
+        circuit.extent.total = select(on, circuit.extent.total, total);
     }
-    return lap;
+    return circuit;
 }
 
 INLINE mask is_snapped(real x) { return abs(x) == NEAR_ZERO; }
 
-INLINE mask closes(const Map& map, const State& point, const Lap& lap, double slack) {
-    const State gap = map.difference(lap.end, point);
-    mask closed(true);
+INLINE mask closes(const Map& map, const State& point, const Circuit& circuit, double slack) {
+    State tolerance;
     EACH_VARIABLE(i) {
-        const real tolerance = select(is_snapped(point[i]), 0x1p-200, abs(lap.noise[i]) * (slack * EPSILON));
-        closed = closed & (abs(gap[i]) <= tolerance);
+        tolerance[i] =
+            select(is_snapped(point[i]), ORDER_OF_NEAR_ZERO, abs(circuit.noise[i]) * (slack * EPSILON));
     }
-    return closed;
+    return within(map.difference(circuit.end, point), tolerance);
 }
 
 // No relative tolerance is ever met on the way to 0, so a variable that collapses is snapped there.
-INLINE State newton_step(const Map& map, const State& point, const Lap& lap) {
-    State next = solve_fixed_point(lap.jacobian.value(), map.difference(lap.end, point));
-    EACH_VARIABLE(i) next[i] = next[i] + point[i];
-    const mask all_collapse = size(next) < size(point) * 0x1p-10;
+INLINE State newton_step(const Map& map, const State& point, const Circuit& circuit) {
+    constexpr unsigned SNAPPING = EXTINCTION ? POPULATION : MOVABLE;
+    State next = solve_fixed_point(circuit.jacobian.value(), map.difference(circuit.end, point));
+    EACH_VARIABLE(i) next[i] = is_clock(i) ? point[i] : next[i] + point[i];
+    const mask all_collapse = size_of<SNAPPING>(next) < size_of<SNAPPING>(point) * COLLAPSE;
     EACH_VARIABLE(i) {
-        const mask collapses = all_collapse | (abs(next[i]) < abs(point[i]) * 0x1p-10);
+        const mask collapses =
+            (mask(SNAPPING >> i & 1) & all_collapse) | (abs(next[i]) < abs(point[i]) * COLLAPSE);
         next[i] = select(collapses, with_sign_of(NEAR_ZERO, point[i]), next[i]);
     }
     return next;
 }
 
+// A species that is absent stays so, and whether it could invade has no bearing on the orbit's fate.
+INLINE Set open_to_perturbation(const Map& map, const State& x) {
+    if (!CAN_LOSE_SOME) return Set::of(EVERY_VARIABLE);
+    const Set absent = absent_from(x);
+    return any(any_of(absent)) ? !(absent & zeroed_by_design(map, x)) : !absent;
+}
+
 struct Cycle {
     mask attracts;  // the orbit is certain to go to `point`
     mask repeats;   // the orbit itself repeats exactly, so that more steps cannot tell more
+    real lag;       // a multiple of the period
     State point;
     State uncertainty;
     real log_multiplier;
     real peak_noise;
 };
 
-INLINE Cycle refine(const Map& map, const State& anchor, real lag, real limit) {
-    const Lap first = run_lap(map, anchor, lag);
+INLINE Cycle refine(const Map& map, const State& anchor, real lag, double extinct_below) {
+    const Set perturbed = open_to_perturbation(map, anchor);
+    const Circuit first = go_round(map, anchor, lag, perturbed, extinct_below);
     const real first_log_multiplier = log_radius(first.jacobian);
-    const mask survives = !first.extent.ended(limit);
+    const mask survives = (lag > 0.0) & !has_ended(map, first.extent, anchor);
 
-    // A second plain lap sees the cycle from its other side, if the multiplier is negative.
+    // A second plain round sees the cycle from its other side, if the multiplier is negative.
     mask hopeful = survives & (first_log_multiplier < 0.0);
-    State point = first.end, last_on_word = point;
-    Lap lap = run_lap(map, point, select(hopeful, lag, 0.0));
-    hopeful = hopeful & (lap.word == first.word) & !lap.extent.ended(limit);
+    State point = first.end, last_on_course = point;
+    Circuit circuit = go_round(map, point, select(hopeful, lag, 0.0), perturbed, extinct_below);
+    hopeful = hopeful & (circuit.itinerary == first.itinerary) & !has_ended(map, circuit.extent, anchor);
 
-    mask closed, was_on_word(true);
+    mask closed, was_on_course(true);
     for (double slack = 2;; slack *= 2) {
-        const mask on_word = lap.word == first.word;
-        hopeful = hopeful & (on_word | was_on_word) & !lap.extent.escaped();
-        closed = hopeful & on_word & closes(map, point, lap, slack);
-        if (slack == 4096 || !any(hopeful & !closed)) break;
+        const mask on_course = circuit.itinerary == first.itinerary;
+        hopeful = hopeful & (on_course | was_on_course) & !circuit.extent.escaped();
+        closed = hopeful & on_course & closes(map, point, circuit, slack);
+        if (slack == MOST_SLACK || !any(hopeful & !closed)) break;
 
         // Past a border the cycle is either virtual or on the border itself. Backing off finds the latter.
         State backed_off;
-        EACH_VARIABLE(i) backed_off[i] = fma(last_on_word[i] - point[i], 0x1p-10, point[i]);
-        last_on_word = select(on_word, point, last_on_word);
-        was_on_word = on_word;
-        point = select(closed, point, select(on_word, newton_step(map, point, lap), backed_off));
-        lap = run_lap(map, point, select(hopeful, lag, 0.0));
+        EACH_VARIABLE(i) backed_off[i] = fma(last_on_course[i] - point[i], BACKING_OFF, point[i]);
+        last_on_course = select(on_course, point, last_on_course);
+        was_on_course = on_course;
+        point = select(closed, point, select(on_course, newton_step(map, point, circuit), backed_off));
+        circuit = go_round(map, point, select(hopeful, lag, 0.0), perturbed, extinct_below);
     }
 
-    // The map contracts about as much at the orbit as at the cycle, so nothing lies between the two.
-    const real log_multiplier = log_radius(lap.jacobian), margin = 1.0 - exp(log_multiplier);
+    const real log_multiplier = log_radius(circuit.jacobian), margin = 1.0 - exp(log_multiplier);
     const real change = abs((1.0 - exp(first_log_multiplier)) - margin);
-    const mask attracts = closed & (margin >= 1e-7) & (change <= margin * 0.25);
+    const mask attracts = closed & (margin >= LEAST_MARGIN) & (change <= margin * MOST_CHANGE);
 
     Cycle cycle;
     cycle.attracts = attracts;
     cycle.repeats = survives & (size(map.difference(first.end, anchor)) == 0.0);
-    const State gap = map.difference(lap.end, point);
+    cycle.lag = lag;
+    const State gap = map.difference(circuit.end, point);
     EACH_VARIABLE(i) {
-        const real uncertainty = fma(abs(lap.noise[i]), 4 * EPSILON, abs(gap[i])) / margin;
+        const real uncertainty = fma(abs(circuit.noise[i]), 4 * EPSILON, abs(gap[i])) / margin;
         cycle.uncertainty[i] = select(attracts, uncertainty, 0.0);
         cycle.point[i] = select(attracts, select(is_snapped(point[i]), 0.0, point[i]), anchor[i]);
     }
     cycle.log_multiplier = select(attracts, log_multiplier, first_log_multiplier);
-    cycle.peak_noise = lap.peak_noise;
+    cycle.peak_noise = circuit.peak_noise;
     return cycle;
+}
+
+INLINE Cycle select(mask condition, const Cycle& then, const Cycle& otherwise) {
+    return {select(condition, then.attracts, otherwise.attracts),
+            select(condition, then.repeats, otherwise.repeats),
+            select(condition, then.lag, otherwise.lag),
+            select(condition, then.point, otherwise.point),
+            select(condition, then.uncertainty, otherwise.uncertainty),
+            select(condition, then.log_multiplier, otherwise.log_multiplier),
+            select(condition, then.peak_noise, otherwise.peak_noise)};
 }
 
 }  // namespace sweep

@@ -1,42 +1,42 @@
-// Stage 1: advance by a window, and look for the first return near its first state.
+// Stage 1: advance by a window, and look for the first return near its first state. The windows double with
+// the orbit's age, as in the cycle search of Brent (1980).
 #pragma once
-#include "orbit/arguments.h"
-#include "orbit/extent.h"
+#include "orbit/queues.h"
 
 namespace sweep {
 
-constexpr int EARLY_STEPS = 32;
-
 // A return is only a hint, so the tolerance can be loose, and partly absolute to notice convergence to 0.
-// It shrinks with the window, which keeps false returns of chaotic orbits rare. A false return can hide a
-// true one at a longer lag, as in a deep trough, so the window after one is strict and relative.
-INLINE State return_tolerance(const State& anchor, real reach, mask wary, int window) {
+// It is divided by the window, which keeps false returns of chaotic orbits rare.
+constexpr double LOOSE_RETURN = 1e-3;
+// A false return can hide a true one at a longer lag, as in a deep trough. So the window after one asks for
+// this, purely relative.
+constexpr double STRICT_RETURN = 1e-12;
+// Most returns come within the first steps, and the lanes are asked more often there if they are all done.
+constexpr int EARLY_STEPS = 32, EARLY_STRIDE = 8, LATE_STRIDE = 32;
+
+INLINE State return_tolerance(const State& anchor, real start_size, mask is_strict, int window) {
     State tolerance;
     EACH_VARIABLE(i) {
-        tolerance[i] = select(wary, abs(anchor[i]) * 1e-12, (abs(anchor[i]) + reach) * (1e-3 / window));
+        const real loose = (abs(anchor[i]) + start_size) * (LOOSE_RETURN / window);
+        tolerance[i] = is_clock(i) ? 0.0 : select(is_strict, abs(anchor[i]) * STRICT_RETURN, loose);
     }
     return tolerance;
 }
 
-INLINE mask within(const State& difference, const State& tolerance) {
-    mask near = abs(difference[0]) <= tolerance[0];
-    for (int i = 1; i < VARIABLES; ++i) near = near & (abs(difference[i]) <= tolerance[i]);
-    return near;
-}
-
 INLINE void search(const Arguments& a, int first, int end) {
-    const Lanes orbits = Lanes::queued(a.queue, first, end);
+    if (first >= length_of(a.queue)) return;
+    const Lanes orbits = queued(a.queue, first, end);
     const Map map = load_map(a, orbits);
     const State anchor = load_state(orbits, a.state, a.stride);
-    const mask wary = orbits.load(a.wary) > 0.0;
-    const State tolerance = return_tolerance(anchor, orbits.load(a.reach), wary, a.window);
+    const mask is_strict = orbits.load(a.is_strict) > 0.0;
+    const State tolerance = return_tolerance(anchor, orbits.load(a.start_size), is_strict, a.window);
 
     State x = anchor;
-    Extent extent = Extent::at(x);
+    Extent extent = Extent::at(x, a.extinct_below);
     real lag = infinity();
     for (int step = 0; step < a.window && any(lag == infinity());) {
         const bool is_early = step < EARLY_STEPS;
-        const int pause = smaller(step + (is_early ? 8 : 32), a.window);
+        const int pause = smaller(step + (is_early ? EARLY_STRIDE : LATE_STRIDE), a.window);
         if (!is_early) {
             // Returns are rare by now, so look ahead more cheaply, and go back for the lag if there is one.
             State ahead = x;
@@ -48,21 +48,23 @@ INLINE void search(const Arguments& a, int first, int end) {
             if (!any((lag == infinity()) & (closest <= size(tolerance)))) x = ahead, step = pause;
         }
         while (step < pause) {
-            extent.add(x = map(x).next);
+            x = map(x).next;
+            if (is_early) extent.add(x);
             lag = select(within(map.difference(x, anchor), tolerance), min(lag, double(++step)), lag);
         }
     }
 
     // Only the uneventful orbits move on: the later stages start again from the anchor.
     const mask returned = lag < infinity();
-    const mask suspect = !returned & extent.ended(lower_limit(map, a.extinct_below));
-    const auto uneventful = orbits.where(!returned & !suspect);
-    store_state(uneventful, a.state, a.stride, x);
-    uneventful.append_to(a.live, a.lengths + LIVE);
-    orbits.where(wary & !returned).store(a.wary, 0.0);
-    orbits.where(returned).store(a.lag, select(returned, lag, 0.0));
-    orbits.where(returned).append_to(a.returned, a.lengths + RETURNED);
-    orbits.where(suspect).append_to(a.suspect, a.lengths + SUSPECT);
+    if (any(returned)) {
+        orbits.where(returned).store(a.lag, select(returned, lag, 0.0));
+        append(orbits.where(returned), a.returned);
+    }
+    if (all(returned)) return;
+    const mask ended = !returned & has_ended(map, extent, anchor);
+    append(orbits.where(ended), a.suspect);
+    if (any(is_strict)) orbits.where(!returned).store(a.is_strict, 0.0);
+    move_on(a, orbits, !returned & !ended, map, anchor, x);
 }
 
 }  // namespace sweep

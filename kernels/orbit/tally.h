@@ -1,8 +1,6 @@
-// Statistics of stock and yield, and the record of an orbit's result.
+// Statistics of stock and yield.
 #pragma once
-#include "generated/outcome.h"
-#include "orbit/arguments.h"
-#include "state.h"
+#include "generated/model.h"
 
 namespace sweep {
 
@@ -34,35 +32,14 @@ struct Tally {
     }
 };
 
-struct Result {
-    real outcome, steps, lyapunov, extinction_time;
-    State final_state;
-    Tally tally;  // over `steps` steps
-};
-
-// Processors differ in their NaNs, and CuPy flushes subnormal floats to 0. Both are settled here.
-INLINE real for_float(real x) { return select(isnan(x), not_a_number(), select(abs(x) < 0x1p-126, 0.0, x)); }
-
-OUTLINE void record(const Arguments& a, const Lanes& lanes, mask finished, const Result& result) {
-    const auto orbits = lanes.where(finished);
-    const Tally& tally = result.tally;
-    const real steps = max(result.steps, 1.0);
-    orbits.store(a.outcome, result.outcome);
-    orbits.store(a.observed, result.steps);
-    orbits.store(a.lyapunov, for_float(result.lyapunov));
-    if (EXTINCTION) orbits.store(a.extinction_time, result.extinction_time);
-    store_state(orbits, a.state, a.stride, result.final_state);
-    store_state(orbits, a.minimum, a.stride, tally.low);
-    EACH_VARIABLE(i) {
-        orbits.store(a.mean + i * (long long)a.stride, for_float(tally.total[i] / steps));
-        orbits.store(a.maximum + i * (long long)a.stride, for_float(tally.high[i]));
-    }
-    if (!HARVESTED) return;
-    const real mean_excess = tally.excess / steps, mean_yield = tally.first_yield + mean_excess;
-    const real variance = max(tally.squared_excess / steps - mean_excess * mean_excess, 0.0);
-    orbits.store(a.mean_yield, for_float(mean_yield));
-    orbits.store(a.yield_cv, for_float(sqrt(variance) / mean_yield));
-    orbits.store(a.harvest_frequency, for_float(tally.harvests / steps));
+INLINE Tally select(mask condition, const Tally& then, const Tally& otherwise) {
+    return {select(condition, then.total, otherwise.total),
+            select(condition, then.low, otherwise.low),
+            select(condition, then.high, otherwise.high),
+            select(condition, then.first_yield, otherwise.first_yield),
+            select(condition, then.excess, otherwise.excess),
+            select(condition, then.squared_excess, otherwise.squared_excess),
+            select(condition, then.harvests, otherwise.harvests)};
 }
 
 }  // namespace sweep

@@ -92,7 +92,8 @@ def _packs(program: Program) -> int:
     """Several variables or many terms are independent chains already, and need the registers."""
     if program.is_scalar:
         return 0
-    return 1 if program.operations > _LONG_FORMULA else {1: 5, 2: 2}.get(program.variables, 1)
+    packs = {1: 5, 2: 5, 3: 5, 4: 2, 5: 2} if program.is_bare else {1: 5, 2: 2}
+    return 1 if program.operations > _LONG_FORMULA else packs.get(program.variables, 1)
 
 
 def _ctype(formal: Formal) -> Any:

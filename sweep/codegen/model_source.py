@@ -1,51 +1,61 @@
-"""The generated headers: a model as the C++ struct `Map`, and the values of `Outcome`."""
+"""The generated header of a model: the C++ struct `Map`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from sweep.codegen.cpp import Block, invariants, type_of
 from sweep.formula import expression as ex
-from sweep.formula.expression import Expr
+from sweep.formula.expression import Expr, origin_and_delay
 from sweep.model import Model
 from sweep.model.branches import branch_code
-from sweep.model.faces import stock_histories, stocks
-from sweep.regime import Outcome
+from sweep.model.faces import jacobian_without_thresholds, stock_histories, stocks
+from sweep.model.roles import Role
+
+_LONG_STEP = 500  # lines; a copy of more in each loop would take minutes to compile
 
 
-def outcome_header() -> str:
-    values = "\n".join(f"constexpr double {outcome.name} = {outcome.value};" for outcome in Outcome)
-    return f"namespace sweep {{\n{values}\n}}  // namespace sweep\n"
-
-
+@lru_cache(maxsize=16)
 def model_header(model: Model) -> str:
-    fields = _step_fields(model)
-    moduli = model.moduli
-    constants = invariants([*fields.values(), *filter(None, moduli)], model.variables)
+    from_rare = jacobian_without_thresholds(model)
+    methods = {  # of the state, each with the fields of what it returns
+        "Step operator()": _step_fields(model),
+        "Set zeroed": {f"[{i}]": zero for i, zero in enumerate(model.zeroed)},
+        "State turns": {f"[{i}]": turns for i, turns in enumerate(_turns(model))},
+        "Matrix jacobian_without_thresholds": _entries("", from_rare),
+    }
+    roots = [value for fields in methods.values() for value in fields.values()]
+    constants = invariants([*roots, *filter(None, model.moduli)], model.variables)
     members = {value: f"c{place}" for place, value in enumerate(constants)}
 
     setup = Block({ex.symbol(name): f"parameters[{place}]" for place, name in enumerate(model.parameters)})
     set_members = [f"{member} = {setup.name(value)};" for value, member in members.items()]
-    step = Block(members | {ex.symbol(name): f"x[{place}]" for place, name in enumerate(model.variables)})
-    set_fields = [f"step.{field} = {step.name(value)};" for field, value in fields.items()]
+    known = members | {ex.symbol(name): f"x[{place}]" for place, name in enumerate(model.variables)}
     wrap = Block(members)
     set_gaps = [
         f"gap[{place}] = a[{place}] - b[{place}];"
         if modulus is None
         else f"gap[{place}] = shortest_arc(a[{place}] - b[{place}], {wrap.name(modulus)});"
-        for place, modulus in enumerate(moduli)
+        for place, modulus in enumerate(model.moduli)
     ]
+    angles = [name for name, role in zip(model.variables, model.roles, strict=True) if role is Role.ANGLE]
     return f"""\
 namespace sweep {{
 constexpr int VARIABLES = {len(model.variables)};  // {_names(model.variables)}
 constexpr int PARAMETERS = {len(model.parameters)};  // {_names(model.parameters)}
-constexpr bool EXTINCTION = {str(model.extinction).lower()};
-constexpr bool HARVESTED = {str(model.harvest is not None).lower()};
-constexpr bool FLOORED = {str(model.growth is not None).lower()};
-constexpr bool SMOOTH = {str(not model.borders).lower()};
+constexpr bool EXTINCTION = {_flag(model.extinction)};
+constexpr bool HARVESTED = {_flag(model.harvest is not None)};
+constexpr bool FLOORED = {_flag(model.growth is not None)};
+constexpr bool SMOOTH = {_flag(not model.borders)};
+constexpr bool HAS_OWN_BORDERS = {_flag(len(model.borders) > len(model.floors))};  // beside the floors at 0
+constexpr bool HAS_THRESHOLDS = {_flag(from_rare != model.jacobian)};
 constexpr int SEASON = {model.season};  // 0 if the forcing never repeats
+constexpr int LONGEST_DELAY = {max(origin_and_delay(name)[1] for name in model.variables)};
 // Sets of variables, with a bit for each.
+constexpr unsigned REPORTED = {_bits(model, model.reported)};
 constexpr unsigned STOCKS = {_bits(model, stocks(model))};
 constexpr unsigned STOCK_HISTORIES = {_bits(model, stock_histories(model))};
+constexpr unsigned ANGLES = {_bits(model, angles)};
 constexpr unsigned CLOCKS = {_bits(model, model.clocks)};
 }}  // namespace sweep
 
@@ -56,14 +66,10 @@ namespace sweep {{
 struct Map {{
 {indented((f"{type_of(value)} {member};" for value, member in members.items()), 1)}
 
-    INLINE explicit Map(const real* parameters) {{
+    INLINE explicit Map([[maybe_unused]] const real* parameters) {{
 {indented([*setup.lines, *set_members], 2)}
     }}
-
-    INLINE Step operator()(const State& x) const {{
-{indented([*step.lines, "Step step;", *set_fields, "return step;"], 2)}
-    }}
-
+{"".join(_method(signature, fields, known) for signature, fields in methods.items())}
     INLINE State difference(const State& a, const State& b) const {{
 {indented([*wrap.lines, "State gap;", *set_gaps, "return gap;"], 2)}
     }}
@@ -77,19 +83,39 @@ def indented(lines: Iterable[str], depth: int) -> str:
     return "\n".join("    " * depth + line for line in lines)
 
 
+def _method(signature: str, fields: Mapping[str, Expr], known: Mapping[Expr, str]) -> str:
+    block = Block(known)
+    set_fields = [f"result{field} = {block.name(value)};" for field, value in fields.items()]
+    lines = [*block.lines, f"{signature.split()[0]} result;", *set_fields, "return result;"]
+    linkage = "OUTLINE" if len(block.lines) > _LONG_STEP else "INLINE"
+    return f"""
+    {linkage} {signature}([[maybe_unused]] const State& x) const {{
+{indented(lines, 2)}
+    }}
+"""
+
+
 def _step_fields(model: Model) -> dict[str, Expr]:
     return {
-        **{f"next[{i}]": update for i, update in enumerate(model.updates)},
-        **{
-            f"jacobian[{i}][{j}]": slope
-            for i, row in enumerate(model.jacobian)
-            for j, slope in enumerate(row)
-        },
-        "yield": model.harvest or ex.ZERO,
-        "branch": branch_code(model),
-        "piece": _piece(model),
-        "killed": model.killed,
+        **{f".next[{i}]": update for i, update in enumerate(model.updates)},
+        **_entries(".jacobian", model.jacobian),
+        ".yield": model.harvest or ex.ZERO,
+        ".branch": branch_code(model),
+        ".piece": _piece(model),
+        ".killed": model.killed,
     }
+
+
+def _entries(name: str, matrix: Iterable[Iterable[Expr]]) -> dict[str, Expr]:
+    return {f"{name}[{i}][{j}]": entry for i, row in enumerate(matrix) for j, entry in enumerate(row)}
+
+
+def _turns(model: Model) -> list[Expr]:
+    """How far a step takes each angle, before it is wrapped."""
+    return [
+        (update.args[0] - ex.symbol(name)) / update.args[1] if role is Role.ANGLE else ex.ZERO
+        for name, update, role in zip(model.variables, model.updates, model.roles, strict=True)
+    ]
 
 
 def _piece(model: Model) -> Expr:
@@ -103,6 +129,10 @@ def _piece(model: Model) -> Expr:
 
 def _bits(model: Model, variables: Iterable[str]) -> int:
     return sum(1 << model.variables.index(name) for name in variables)
+
+
+def _flag(value: bool) -> str:
+    return str(value).lower()
 
 
 def _names(names: Iterable[str]) -> str:

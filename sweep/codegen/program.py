@@ -1,15 +1,16 @@
 """Programs: a file of kernels/ with everything that it includes, and the types of its arguments."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sweep.codegen.model_source import model_header, outcome_header
+from sweep.codegen.model_source import model_header
+from sweep.codegen.outputs_source import outputs_header, regime_header
 from sweep.codegen.population_source import population_header
 from sweep.formula.expression import walk
 from sweep.model import Model
@@ -17,6 +18,8 @@ from sweep.model import Model
 _DTYPES = {"int": "int32", "unsigned char": "uint8", "float": "float32", "double": "float64"}
 _DTYPES |= {"long long": "int64", "unsigned long long": "uint64"}
 _OPERATIONS = {"div": 10, "sqrt": 10, "exp": 20, "log": 50, "pow": 90, "sin": 30, "cos": 30, "tanh": 35}
+_OPERATIONS |= {"expm1": 20, "log1p": 60, "log2": 60, "log10": 60, "sinh": 45, "cosh": 45, "erf": 70}
+_OPERATIONS |= {"tan": 70, "atan": 50, "atan2": 50, "asin": 50, "acos": 50}
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Program:
     body: str
     formals: tuple[Formal, ...]
     variables: int
+    is_bare: bool  # it steps the map without its derivatives, and so needs few registers
     operations: int  # a rough count for one measured step, which sizes the launches
     is_scalar: bool  # its control flow differs from orbit to orbit, so it cannot run as SIMD
 
@@ -45,30 +49,36 @@ class Program:
         return f"#define FORMALS \\\n    {declarations}\n#define ACTUALS {names}\n\n{entry}\n{self.body}"
 
 
-@lru_cache(maxsize=64)
-def assemble(name: str, model: Model | None = None, *, is_scalar: bool = False) -> Program:
+@lru_cache(maxsize=256)
+def assemble(
+    name: str, model: Model | None = None, *, is_scalar: bool = False, is_bare: bool = False
+) -> Program:
     """The program in kernels/NAME.cu, for a model if it needs one."""
-    generated = {"generated/outcome.h": outcome_header()}
+    generated: dict[str, Callable[[], str]] = {"generated/regime.h": regime_header}
     variables, operations = 1, 100
     if model:
-        generated["generated/model.h"] = model_header(model)
+        generated["generated/model.h"] = partial(model_header, model)
+        generated["generated/outputs.h"] = partial(outputs_header, model)
         if model.growth and model.rule:
-            generated["generated/population.h"] = population_header(
-                model.growth, model.rule, model.parameters
+            generated["generated/population.h"] = partial(
+                population_header, model.growth, model.rule, model.parameters
             )
         variables = len(model.variables)
-        steps = walk([*model.updates, *(slope for row in model.jacobian for slope in row)])
-        operations = 20 * variables**2 + sum(_OPERATIONS.get(step.op, 1) for step in steps if step.args)
+        slopes = [] if is_bare else [slope for row in model.jacobian for slope in row]
+        operations = 4 * variables + 20 * len(slopes)
+        operations += sum(
+            _OPERATIONS.get(step.op, 1) for step in walk([*model.updates, *slopes]) if step.args
+        )
     body = _expand(f"{name}.cu", generated, set())
-    return Program(body, _formals(body), variables, operations, is_scalar)
+    return Program(body, _formals(body), variables, is_bare, operations, is_scalar)
 
 
-def _expand(path: str, generated: Mapping[str, str], included: set[str]) -> str:
+def _expand(path: str, generated: Mapping[str, Callable[[], str]], included: set[str]) -> str:
     """Paste the includes in, as NVRTC reads no files."""
     if path in included:
         return ""
     included.add(path)
-    text = generated.get(path) or _read(path).replace("#pragma once\n", "")
+    text = generated[path]() if path in generated else _read(path).replace("#pragma once\n", "")
     return re.sub(
         r'^#include "(.+)"\n', lambda match: _expand(match[1], generated, included), text, flags=re.M
     )

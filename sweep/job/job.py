@@ -18,11 +18,12 @@ from sweep.job.kind import Kind, Regimes
 from sweep.job.labels import read_labels
 from sweep.job.model_table import read_model
 from sweep.job.noise import MonteCarlo, check_no_idle_strengths
-from sweep.job.outputs import DEFAULT, read_record
+from sweep.job.outputs import DEFAULT, SURVIVORS, read_record
 from sweep.job.parameters import check_domain, check_names, read_parameters
 from sweep.job.starts import check_starts, read_starts
 from sweep.job.toml import read_toml, toml_text
 from sweep.model import Model
+from sweep.model.faces import with_thresholds
 
 MAX_ORBITS = 10**12
 SECTIONS = ("title", "model", "parameters", "initial", "orbit", "noise", "record", "labels")
@@ -44,9 +45,10 @@ class Job(Mapping[str, Any]):
         self._spec = spec
         self.title = fields.text(spec.get("title", ""), "title")
         self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
-        self.model = model = read_model(spec["model"], self._parameters)
+        model = read_model(spec["model"], self._parameters)
         self.kind = kind = _read_kind(spec, model)
         self.budget = kind.budget
+        self.model = model = with_thresholds(model, self.budget.thresholds)
         self.noise = kind.noise if isinstance(kind, MonteCarlo) else None
         self.follow = kind.axis if isinstance(kind, FollowedLines) else None
 
@@ -66,6 +68,8 @@ class Job(Mapping[str, Any]):
         kind.check(self.axes, self.starts)
 
         self.sizes = {name: len(axis) for name, axis in self.axes.items()} | kind.sizes(self.starts)
+        if SURVIVORS in self.axes:
+            kind.outputs.pop(SURVIVORS, None)
         self.outputs = read_record(spec.get("record", [DEFAULT]), kind.outputs)
         self.orbits = math.prod([*self.sizes.values(), *kind.pooled.values()])
         self._check_grid()

@@ -1,28 +1,47 @@
 """Measure the orbits of a deterministic job: whole regions of its grid, or chosen ones."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sweep.arrays import Array, Floats
 from sweep.backends import Device
-from sweep.codegen import Program, assemble
+from sweep.backends.device import Buffer
+from sweep.codegen import Program
 from sweep.job import Job
-from sweep.measure import rounds
+from sweep.job.outputs import quantities_by_output
+from sweep.measure import results, rounds
+from sweep.measure.attempts import Attempts
 from sweep.measure.bands import count_bands
 from sweep.measure.elementwise import kernel_operations
-from sweep.measure.grid import Region, cells_of, chosen_starts, positions, starts_of
+from sweep.measure.grid import Region, chosen_starts, compact_orbits
+from sweep.measure.results import STATE, Results
+
+_FOR_LATER_PROGRAMS = ("regime", "outcome", "lyapunov", "observed", "{}_origin", "{}_final")
+_FOR_BANDS = ("regime", "lyapunov", "{}_min", "{}_max", "{}_final")
+
+
+class _Block(NamedTuple):
+    """Orbits as small tables that the device broadcasts to their shape: the axes' values, then the starts."""
+
+    shape: tuple[int, ...]
+    tables: Sequence[Floats]
 
 
 def programs(job: Job) -> dict[str, Program]:
     """By the name of one of their kernels. The first is the orbit algorithm."""
-    return {"search": assemble("regimes", job.model)}
+    names = ["coast"] if len(job.model.variables) > 1 else []
+    others = {name: rounds.program(name, job.model) for name in [*names, *_later_programs(job)]}
+    return {"search": rounds.program("regimes", job.model), **others}
 
 
 def bytes_per_orbit(job: Job) -> int:
-    return rounds.bytes_per_orbit(job.model)
+    tables = 8 * (len(job.axes) + len(job.model.variables))
+    return tables + rounds.bytes_per_orbit(job.model) + results.bytes_per_orbit(job.model)
 
 
 def measure_regions(
@@ -30,8 +49,8 @@ def measure_regions(
 ) -> dict[str, Array]:
     """The job's outputs, each along one dimension of orbits and then its own, region after region."""
     with device.activated():
-        measured = _measure(job, *_orbits(job, regions, device), device, cancel)
-    return {name: measured[name] for name in job.outputs}
+        blocks = [_Block(*compact_orbits(job, region, kernel_operations(device))) for region in regions]
+        return _measure(job, blocks, list(job.outputs), device, cancel)
 
 
 def measure_chosen(
@@ -48,38 +67,92 @@ def measure_chosen(
         if states is None:
             cells = np.asarray(orbits, np.int64) // job.sizes["start"]
             states = chosen_starts(job, along_starts, cells, axes, kernel_operations(device))
-        measured = _measure(job, axes, np.array(states, float), device, cancel)
-    return {name: measured[name] for name in [*job.outputs, "state"]}
+        block = _Block(along_starts.shape, [*axes.values(), *np.asarray(states, float)])
+        return _measure(job, [block], [*job.outputs, STATE], device, cancel)
+
+
+def _later_programs(job: Job) -> list[str]:
+    """Those that run after the orbit algorithm, each with one kernel of its own name."""
+    quantities = quantities_by_output(job.model)
+    # It may correct a label, so it runs first, and whatever is recorded.
+    always = ["survivors"] if job.model.extinction and len(job.model.variables) > 1 else []
+    names = dict.fromkeys([*always, *(quantities[name][0].program for name in job.outputs)])
+    return [name for name in names if name not in ("regimes", "bands")]
 
 
 def _measure(
-    job: Job, axes: Mapping[str, Floats], starts: Floats, device: Device, cancel: Event | None
+    job: Job, blocks: Sequence[_Block], names: Sequence[str], device: Device, cancel: Event | None
 ) -> dict[str, Array]:
-    at_once, batches = device.capacity(bytes_per_orbit(job)), []
-    for first in range(0, starts.shape[1], at_once):
-        batch = slice(first, first + at_once)
-        parameters = job.fixed | {name: values[batch] for name, values in axes.items()}
-        measured = rounds.measure_orbits(job.model, job.budget, parameters, starts[:, batch], device, cancel)
-        if "bands" in job.outputs:
-            measured["bands"] = count_bands(job.model, parameters, measured, device, cancel)
-        measured["state"] = np.array([measured[f"{name}_final"] for name in job.model.variables])
-        batches.append(measured)
-    return {name: _joined([measured[name] for measured in batches]) for name in batches[0]}
+    at_once = device.capacity(bytes_per_orbit(job))
+    batches = [_measure_batch(job, batch, names, device, cancel) for batch in _batches(blocks, at_once)]
+    if len(batches) == 1:
+        return batches[0]
+    return {name: np.concatenate([batch[name] for batch in batches], int(name == STATE)) for name in names}
 
 
-def _orbits(job: Job, regions: Sequence[Region], device: Device) -> tuple[dict[str, Floats], Floats]:
-    """The axes' values and the start of each orbit, region after region."""
-    axes: dict[str, list[Floats]] = {name: [] for name in job.axes}
-    starts = []
-    for region in regions:
-        *along_axes, along_starts = positions(job, region)
-        cells, values = cells_of(job, along_axes)
-        states = starts_of(job, along_starts, cells, values, kernel_operations(device))
-        starts.append(states.reshape(len(states), -1))
-        for name, value in values.items():
-            axes[name].append(np.broadcast_to(value[..., None], states.shape[1:]).ravel())
-    return {name: _joined(parts) for name, parts in axes.items()}, _joined(starts)
+def _batches(blocks: Iterable[_Block], at_once: int) -> Iterator[list[_Block]]:
+    batch, room = [], at_once
+    for block in (part for whole in blocks for part in _cut(whole, at_once)):
+        if math.prod(block.shape) > room:
+            yield batch
+            batch, room = [], at_once
+        batch.append(block)
+        room -= math.prod(block.shape)
+    yield batch
 
 
-def _joined(parts: list[Array]) -> Array:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+def _cut(block: _Block, at_once: int) -> Iterator[_Block]:
+    """Into parts that the device has room for."""
+    if (count := math.prod(block.shape)) <= at_once:
+        yield block
+        return
+    rows = [np.broadcast_to(table, block.shape).flat for table in block.tables]
+    for first in range(0, count, at_once):
+        yield _Block((min(at_once, count - first),), [row[first : first + at_once] for row in rows])
+
+
+def _measure_batch(
+    job: Job, blocks: Sequence[_Block], names: Sequence[str], device: Device, cancel: Event | None
+) -> dict[str, Array]:
+    model, later = job.model, _later_programs(job)
+    count, axes = sum(math.prod(block.shape) for block in blocks), list(job.axes)
+    for_bands = [name.format(*model.variables) for name in _FOR_BANDS] if "bands" in names else []
+    recorded = Results(model, [*names, *for_bands], _FOR_LATER_PROGRAMS if later else (), count, device)
+    tables = _spread(blocks, count, device)
+    arguments = {
+        "stride": count,
+        "fixed": device.upload(np.array([job.fixed.get(name, 0.0) for name in model.parameters], float)),
+        "row_of": device.upload(
+            np.array([axes.index(name) if name in axes else -1 for name in model.parameters], np.int32)
+        ),
+        "varying": tables,
+        "state": tables[len(axes) * count :],
+        "max_period": job.budget.max_period,
+        "extinct_below": job.budget.extinct_below,
+    }
+    batch = rounds.Rounds(model, count, arguments | recorded.arguments, device, cancel)
+    everyone = batch.begin()
+    Attempts(batch, model, job.budget).run(everyone)
+    for name in later:
+        if name == "survivors":
+            batch.find_survivors()
+        else:
+            batch.replay(name, everyone)
+
+    measured = recorded.download()
+    if for_bands:
+        varying = device.download(tables[: len(axes) * count]).reshape(len(axes), count)
+        parameters = job.fixed | dict(zip(axes, varying, strict=True))
+        measured["bands"] = count_bands(model, parameters, measured, device, cancel)
+    return {name: measured[name] for name in names}
+
+
+def _spread(blocks: Sequence[_Block], count: int, device: Device) -> Buffer:
+    """A row of `count` numbers for each table, end to end."""
+    rows, first = device.empty(len(blocks[0].tables) * count, float), 0
+    for shape, tables in blocks:
+        for place, table in enumerate(tables):
+            begin = place * count + first
+            rows[begin : begin + math.prod(shape)].reshape(shape)[...] = device.upload(table)
+        first += math.prod(shape)
+    return rows

@@ -1,151 +1,158 @@
-"""The orbit algorithm's driver: rounds of kernels/regimes.cu on ever shorter queues of orbits."""
+"""Rounds of kernels on ever shorter queues of orbits. The queues stay on the device.
 
-from collections.abc import Mapping
+The host reads their lengths once a round, after its first kernel. For the later kernels it knows a bound,
+and they stop at the true length.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from threading import Event
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sweep.arrays import Array, Floats
 from sweep.backends import Device
-from sweep.codegen import assemble
-from sweep.job.budget import Budget
+from sweep.backends.device import Buffer
+from sweep.codegen import Program, assemble
+from sweep.codegen.outputs_source import LAG_CLASSES, paused_rows
 from sweep.measure.launcher import Launcher
-from sweep.measure.schedule import FIRST_WINDOW, LONGEST_OBSERVING_WINDOW, Attempt, attempts, search_windows
+from sweep.measure.schedule import FIRST_WINDOW, even_windows, longest_window
 from sweep.model import Model
-from sweep.regime import Outcome, Regime, Thresholds, name_regimes, periods
 
-LIVE, RETURNED, SUSPECT = range(3)
-_MOST_LAPS = 16  # that `confirm` takes round a cycle
-_PER_ORBIT = {
-    "outcome": "uint8",
-    "observed": "int32",
-    **dict.fromkeys(
-        ["lyapunov", "mean_yield", "yield_cv", "harvest_frequency", "extinction_time"], "float32"
-    ),
-}
-_PER_VARIABLE = {"mean": "float32", "minimum": "float64", "maximum": "float32"}
-_SUFFIXES = {"mean": "mean", "minimum": "min", "maximum": "max", "state": "final"}
+_MOST_CIRCUITS = 16  # that `confirm` takes round a cycle
+_SURVEY_COST = 2**15  # about the steps that survivors.cu takes
+_FIRST_REPLAY = 64  # steps, in which most cycles are done and leave the lanes to the long orbits
+_PER_ORBIT = {"start_size": "float64", "is_strict": "uint8", "lost": "int32", "lag": "int32"}
+_QUEUES = ("queue", "live", "returned", "suspect", "unnamed", "chaotic")
+_SETTINGS = ("window", "elapsed", "observation", "progress", "is_trial", "is_early", "is_last_attempt")
+
+
+def program(name: str, model: Model) -> Program:
+    return assemble(name, model, is_bare=name == "coast")
 
 
 def bytes_per_orbit(model: Model) -> int:
-    return 8 * (_paused_rows(model) + 3 * len(model.variables) + 10)
+    queues = 2 * len(_QUEUES) * np.dtype(np.int32).itemsize
+    return 8 * paused_rows(model) + queues + sum(np.dtype(dtype).itemsize for dtype in _PER_ORBIT.values())
 
 
-def _paused_rows(model: Model) -> int:
-    return 7 * len(model.variables) + 10
+@dataclass
+class Queue:
+    buffer: Buffer  # its length, and then its orbits
+    most: int = 0  # no more orbits than this are in it
 
 
-def measure_orbits(
-    model: Model,
-    budget: Budget,
-    parameters: Mapping[str, ArrayLike],
-    starts: Floats,
-    device: Device,
-    cancel: Event | None = None,
-) -> dict[str, Array]:
-    """Every output but `bands`, for `starts` of shape (variable, orbit), which may be overwritten."""
-    thresholds = Thresholds(budget.max_period)
-    rounds = _Rounds(model, budget, parameters, starts, Launcher(assemble("regimes", model), device, cancel))
-    for attempt in attempts(budget):
-        rounds.search(attempt)
-        if not rounds.live:
-            break
-        observed = rounds.observe(attempt)
-        if attempt.is_last:
-            break
-        outcome, lyapunov, steps = (
-            rounds.result(name)[observed] for name in ("outcome", "lyapunov", "observed")
-        )
-        rounds.enqueue(observed[_needs_longer(outcome, name_regimes(outcome, lyapunov, steps, thresholds))])
+class Rounds:
+    """`arguments` are the parameters, states and results of `count` orbits, as orbit/arguments.h has them."""
 
-    results = {name: rounds.result(name) for name in _PER_ORBIT}
-    for name, suffix in _SUFFIXES.items():
-        rows = rounds.result(name)
-        results |= {f"{variable}_{suffix}": row for variable, row in zip(model.variables, rows, strict=True)}
-    results["regime"] = name_regimes(results["outcome"], results["lyapunov"], results["observed"], thresholds)
-    results["period"] = periods(results["regime"], results["observed"])
-    return results
-
-
-def _needs_longer(outcome: Array, regime: Array) -> Array:
-    """Only chaos stops early. Quasiperiodicity may yet prove to be slow convergence."""
-    return np.asarray((outcome >= Outcome.DRIFTING.value) & (regime != Regime.CHAOTIC.value))
-
-
-class _Rounds:
     def __init__(
-        self,
-        model: Model,
-        budget: Budget,
-        parameters: Mapping[str, ArrayLike],
-        starts: Floats,
-        launcher: Launcher,
+        self, model: Model, count: int, arguments: Mapping[str, Any], device: Device, cancel: Event | None
     ) -> None:
-        self._model, self._budget, self._launcher = model, budget, launcher
-        self._device = device = launcher.device
-        self._count = count = starts.shape[1]
-        launcher.bind_parameters(model, parameters, count)
-        launcher.bind(
-            returned=device.empty(count, np.int32),
-            suspect=device.empty(count, np.int32),
-            lengths=device.empty(3, np.int32),
-            extinct_below=budget.extinct_below,
-            reach=device.upload(np.abs(starts).sum(axis=0)),
-            state=device.upload(starts),
-            wary=device.upload(np.zeros(count, np.uint8)),
-            lag=device.empty(count, np.int32),
-            paused=device.empty(1, float),
-            progress=0,
+        self._model, self._count, self._device, self._cancel = model, count, device, cancel
+        self._launchers: dict[str, Launcher] = {}
+        self._longest = longest_window(program("regimes", model).operations)
+        unused = device.empty(1, np.int32)
+        self._arguments: dict[str, Any] = {
+            **dict.fromkeys(_SETTINGS, 0),
+            **dict.fromkeys([*_QUEUES, "lag_counts"], unused),
             **{name: device.empty(count, dtype) for name, dtype in _PER_ORBIT.items()},
-            **{name: device.empty(starts.shape, dtype) for name, dtype in _PER_VARIABLE.items()},
-        )
-        self.enqueue(np.arange(count, dtype=np.int32))
+            "paused": device.empty(1, float),
+            **arguments,
+        }
 
-    def enqueue(self, orbits: Array) -> None:
-        self._queue, self.live = self._device.upload(orbits), len(orbits)
-        self._next_queue = self._device.empty(self.live, np.int32)
+    def set(self, **arguments: Any) -> None:
+        self._arguments |= arguments
 
-    def search(self, attempt: Attempt) -> None:
-        self._launcher.bind(is_last_attempt=attempt.is_last, observation=attempt.observe)
-        elapsed = attempt.elapsed
-        for window in search_windows(attempt, self._budget.max_period):
-            if not self.live:
-                return
-            self._round("search", window, elapsed)
-            elapsed += window
+    def queue(self) -> Queue:
+        """An empty one, with room for all."""
+        buffer = self._device.empty(self._count + 1, np.int32)
+        buffer[:1].fill(0)
+        return Queue(buffer)
 
-    def observe(self, attempt: Attempt) -> Array:
-        """Returns the orbits that it began with."""
-        orbits = self._device.download(self._queue[: self.live]).copy()
-        if attempt.observe > LONGEST_OBSERVING_WINDOW:
-            self._launcher.bind(paused=self._device.empty((_paused_rows(self._model), self._count), float))
-        for progress in range(0, attempt.observe, LONGEST_OBSERVING_WINDOW):
-            window = min(LONGEST_OBSERVING_WINDOW, attempt.observe - progress)
-            self._launcher.bind(progress=progress)
-            self._round("observe", window, attempt.elapsed + attempt.transient + progress)
-        return orbits
+    def begin(self) -> Queue:
+        """Every orbit, at its start."""
+        everyone = self.queue()
+        self._launch("regimes", "begin", self._count, 1, live=everyone.buffer)
+        everyone.most = self._count
+        return everyone
 
-    def result(self, name: str) -> Array:
-        return self._device.download(self._launcher.bound[name])
+    def search(self, queue: Queue, windows: Iterable[tuple[int, int]]) -> Queue:
+        """Returns the orbits that have neither closed nor ended."""
+        return self._advance("regimes", "search", queue, windows)
 
-    def _round(self, kernel: str, window: int, elapsed: int) -> None:
-        launcher = self._launcher
-        launcher.bound["lengths"].fill(0)
-        launcher.bind(queue=self._queue, live=self._next_queue, window=window, elapsed=elapsed)
-        launcher.launch(kernel, self.live, window)
-        self._confirm(window)
-        launcher.bind(queue=launcher.bound["suspect"])
-        launcher.launch("inspect", self._length(SUSPECT), window)
-        self._queue, self._next_queue, self.live = self._next_queue, self._queue, self._length(LIVE)
+    def coast(self, queue: Queue, age: int, end: int) -> Queue:
+        """Returns the orbits that have not ended."""
+        longest = longest_window(program("coast", self._model).operations)
+        return self._advance("coast", "coast", queue, even_windows(age, end, longest))
 
-    def _confirm(self, window: int) -> None:
-        launcher, count = self._launcher, self._length(RETURNED)
-        returned = launcher.bound["returned"][:count]
-        if count and window > FIRST_WINDOW:  # lanes wait for the longest lag among them
-            returned = returned.take(launcher.bound["lag"].take(returned).argsort())
-        launcher.bind(queue=returned)
-        launcher.launch("confirm", count, window * _MOST_LAPS)
+    def observe(self, queue: Queue, age: int, steps: int, unnamed: Queue, chaotic: Queue) -> None:
+        """Adds to the last two queues."""
+        self.set(observation=steps)
+        if queue.most and steps > self._longest:
+            self._make_room_to_pause()
+        for progress, window in even_windows(0, steps, self._longest):
+            self.set(progress=progress)
+            queue = self._round(
+                "regimes", "observe", queue, age + progress, window, unnamed=unnamed, chaotic=chaotic
+            )
 
-    def _length(self, queue: int) -> int:
-        return int(self.result("lengths")[queue])
+    def find_survivors(self) -> None:
+        self._launch("survivors", "survivors", self._count, _SURVEY_COST)
+
+    def replay(self, name: str, queue: Queue) -> None:
+        """Runs a program that is built on orbit/replay.h, until each orbit is done."""
+        self._make_room_to_pause()
+        progress, window = 0, _FIRST_REPLAY
+        while queue.most:
+            self.set(progress=progress)
+            queue = self._round(name, name, queue, 0, window)
+            progress, window = progress + window, self._longest
+
+    def _make_room_to_pause(self) -> None:
+        if self._arguments["paused"].size == 1:
+            self.set(paused=self._device.empty((paused_rows(self._model), self._count), float))
+
+    def _advance(self, name: str, kernel: str, queue: Queue, windows: Iterable[tuple[int, int]]) -> Queue:
+        for age, window in windows:
+            if not queue.most:
+                break
+            queue = self._round(name, kernel, queue, age, window)
+        return queue
+
+    def _round(self, name: str, kernel: str, queue: Queue, age: int, window: int, **others: Queue) -> Queue:
+        """One window of a kernel, with the stages that its orbits then need. Returns those that go on."""
+        if not queue.most:
+            return queue
+        live, returned, suspect = self.queue(), self.queue(), self.queue()
+        filled = {"live": live, "returned": returned, "suspect": suspect, **others}
+        self.set(elapsed=age, window=window, **{name: each.buffer for name, each in filled.items()})
+        self._launch(name, kernel, queue.most, window, queue=queue.buffer)
+        lengths = self._device.download_all({name: each.buffer[:1] for name, each in filled.items()})
+        for name, each in filled.items():
+            each.most = int(lengths[name][0])
+
+        if returned.most:
+            in_order = self._sorted_by_lag(returned) if window > FIRST_WINDOW else returned.buffer
+            self._launch("regimes", "confirm", returned.most, window * _MOST_CIRCUITS, queue=in_order)
+        self._launch("regimes", "inspect", returned.most + suspect.most, window, queue=suspect.buffer)
+        live.most += returned.most + suspect.most
+        return live
+
+    def _sorted_by_lag(self, returned: Queue) -> Buffer:
+        counts = self._device.empty(2 * LAG_CLASSES, np.int32)
+        counts.fill(0)
+        in_order = self._device.empty(self._count + 1, np.int32)
+        self._launch("regimes", "count_lags", returned.most, 1, queue=returned.buffer, lag_counts=counts)
+        self._launch("regimes", "sort_by_lag", returned.most, 1, returned=in_order)
+        return in_order
+
+    def _launch(self, name: str, kernel: str, items: int, cost: int, **arguments: Any) -> None:
+        if not items:
+            return
+        self.set(**arguments)
+        if name not in self._launchers:
+            self._launchers[name] = Launcher(program(name, self._model), self._device, self._cancel)
+        launcher = self._launchers[name]
+        bound = launcher.bound
+        launcher.bind(**{key: value for key, value in self._arguments.items() if bound.get(key) is not value})
+        launcher.launch(kernel, items, cost)

@@ -16,7 +16,9 @@ def test_the_budget_is_spent_exactly(transient, observe, extra):
     for attempt in plan:
         assert (attempt.elapsed, attempt.is_last) == (elapsed, attempt is plan[-1])
         assert attempt.observe >= observe
-        assert sum(search_windows(attempt, 1024)) == attempt.transient
+        windows = list(search_windows(attempt.elapsed, attempt.observed_from, 1024))
+        assert sum(window for _, window in windows) == attempt.transient
+        assert all(age + window == later for (age, window), (later, _) in itertools.pairwise(windows))
         elapsed += attempt.transient + attempt.observe
     assert elapsed == budget.max_steps
     assert plan[0].transient >= transient

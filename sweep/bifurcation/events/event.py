@@ -24,9 +24,7 @@ class Event(System):
     needs_derivative: ClassVar[bool] = False
     plane: Plane
     cycle: tuple[Branch, ...]
-    absent: tuple[
-        int, ...
-    ]  # variables held at exactly 0 at the start, so that the cycle stays on its face
+    absent: tuple[int, ...]  # variables held at exactly 0 at the start, so that the cycle stays on its face
 
     @property
     def needs_attractor(self) -> bool:
