@@ -14,7 +14,7 @@ LONGEST_SILENCE_SECONDS = 60.0
 @contextmanager
 def reporting(total: int, done: int, wanted: bool | None) -> Iterator[Advance]:
     """Report on standard error. If `wanted` is None, do so only where someone is watching."""
-    watched = _is_watched()
+    watched = is_watched()
     if not (watched if wanted is None else wanted):
         yield lambda orbits: None
     elif watched:
@@ -30,7 +30,7 @@ def reporting(total: int, done: int, wanted: bool | None) -> Iterator[Advance]:
         yield _Lines(total, done)
 
 
-def _is_watched() -> bool:
+def is_watched() -> bool:
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
 
