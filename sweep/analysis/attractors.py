@@ -1,27 +1,27 @@
-"""Group the starts of each cell into distinct attractors."""
+"""The distinct attractors of each cell, and means over the starts that share one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from sweep.analysis import sameness
-from sweep.analysis.results import axes_of, parameters_of, require, with_starts
-from sweep.analysis.stored import Orbits
+from sweep.analysis.branches import number_branches
+from sweep.analysis.grouping import APERIODIC, NO_ATTRACTOR, is_among, leading_starts, statistics
+from sweep.analysis.results import axes_of, check_unused, choose_axis, in_whole_cells, require
+from sweep.analysis.stored import Orbits, Replay, map_orbits
 from sweep.arrays import Array
 from sweep.job import Job, fields
 from sweep.regime import Regime
 from sweep.store import job_of
 
-NO_ATTRACTOR = -1
-CROWD, DELEGATES = 1024, 64
-_ORBITS_AT_ONCE = 2**20
+__all__ = ["NO_ATTRACTOR", "attractors", "group", "leaders", "needed", "place_dimension", "pooled"]
+
 _LEFT_OUT = (Regime.DIVERGENT, Regime.UNDECIDED, Regime.PENDING)
 
 
-def attractors(ds: xr.Dataset, *, most: int = 16) -> xr.Dataset:
+def attractors(ds: xr.Dataset, *, most: int = 16, along: str | None = None) -> xr.Dataset:
     """The distinct attractors that the starts of each cell reach. Lazy if `ds` is.
 
     - `n_attractors`: their number. Extinction counts as one; divergent, undecided and pending starts count as
@@ -29,154 +29,97 @@ def attractors(ds: xr.Dataset, *, most: int = 16) -> xr.Dataset:
     - On the dimension `attractor`, largest basin first and `most` at most: `basin_share`, and `regime`,
       `period` and every other variable of `ds` from one start that reaches it. Unused places hold 0 or NaN.
     - `reaches`, on `start`: the place of the attractor that the start reaches, or -1.
+    - `branch`, if `along` names an axis: a number that each attractor keeps along it, or -1 if unused.
 
-    Cycles are the same if their points agree to 1e-7 of their size. Aperiodic orbits are the same if their
-    points mingle, each often having its nearest neighbour on the other. An attractor that no start reaches is
-    missed, and a chaotic transient that outlasts the run is counted.
+    Cycles are the same if their points agree to 1e-7 of their size, and aperiodic orbits if their points
+    mingle. An attractor that no start reaches is missed, and a chaotic transient that outlasts the run is
+    counted. Where an axis is named `attractor`, the dimension is `attractor_`.
     """
     most = fields.integer(fields.plain(most), "most", 1, 2**24)
-    ds = _in_whole_cells(ds)
-    places = min(most, ds.sizes["start"])
+    along = along if along is None else choose_axis(ds, along, "along")
+    ds = in_whole_cells(ds, along)
+    ds = ds.drop_vars({"pending_share"} & (ds.coords.keys() - ds.dims))  # comes with merged shocks
+    place, places = place_dimension(ds), min(most, ds.sizes["start"])
     count, reaches, share, leader = xr.apply_ufunc(
         partial(_rank, places=places),
         leaders(ds),
         input_core_dims=[["start"]],
-        output_core_dims=[[], ["start"], ["attractor"], ["attractor"]],
+        output_core_dims=[[], ["start"], [place], [place]],
         dask="parallelized",
         output_dtypes=[np.int32, np.int32, float, np.int32],
-        dask_gufunc_kwargs={"output_sizes": {"attractor": places}},
+        dask_gufunc_kwargs={"output_sizes": {place: places}},
     )
     found = {
         "n_attractors": count.assign_attrs(long_name="number of attractors"),
         "basin_share": share.assign_attrs(long_name="share of the starts"),
-        **{name: _of_leaders(values, leader) for name, values in ds.items() if "start" in values.dims},
+        **{name: _of_leaders(values, leader, place) for name, values in ds.items() if "start" in values.dims},
         "reaches": reaches.assign_attrs(long_name="attractor reached"),
     }
+    if along:
+        found["branch"] = _branches(ds, leader, along, place).assign_attrs(long_name=f"branch along {along}")
     for regime in _LEFT_OUT:
         name = regime.name.lower()
         left_out = (ds["regime"] == regime.value).mean("start").drop_attrs(deep=False)
         found[f"{name}_share"] = left_out.assign_attrs(long_name=f"share of {name} starts")
     if meanings := ds["regime"].attrs.get("flag_meanings"):
         found["regime"].attrs["flag_meanings"] = meanings.replace("pending", "none")
-    return xr.Dataset(found, coords={"attractor": np.arange(places)}, attrs=ds.attrs)
+    check_unused(ds, found, "sweep.attractors")
+    return xr.Dataset(found, coords={place: np.arange(places)}, attrs=ds.attrs)
+
+
+def place_dimension(ds: xr.Dataset) -> str:
+    """The name of the dimension along which a cell's attractors are listed."""
+    name = "attractor"
+    while name in job_of(ds).axes:
+        name += "_"
+    return name
 
 
 def needed(job: Job) -> list[str]:
-    """The variables that tell attractors apart. The minimum of a single variable is a state of its orbit."""
-    statistics = ("min", "max") if len(job.model.variables) == 1 else ("min", "max", "final")
-    return ["regime", "period", *(f"{v}_{name}" for v in job.model.variables for name in statistics)]
+    """What to record so as to tell attractors apart. The minimum of a single variable is a state."""
+    model = job.model
+    has_finals = len(model.variables) > 1 and model.variables == model.reported
+    return statistics(job) + [f"{name}_final" for name in model.reported if has_finals]
 
 
 def leaders(ds: xr.Dataset) -> xr.DataArray:
     """For each start, the place of the start that stands for its attractor, or `NO_ATTRACTOR`."""
-    job, ds = job_of(ds), _in_whole_cells(ds)
-    names = needed(job) if ds.sizes["start"] > 1 else ["regime"]
-    require(ds, names)
-    parameters = parameters_of(ds)
-    if chunks := ds["regime"].variable.chunksizes:
-        parameters |= {
-            name: xr.DataArray(ds[name].values, dims=name).chunk({name: chunks[name]}) for name in axes_of(ds)
-        }
-
-    def of_block(*arrays: Array) -> Array:
-        stored, values = zip(names, arrays, strict=False), zip(parameters, arrays[len(names) :], strict=True)
-        return group(job, dict(stored), dict(values))
-
-    found: xr.DataArray = xr.apply_ufunc(
-        of_block,
-        *(ds[name] for name in names),
-        *parameters.values(),
-        input_core_dims=[["start"]] * len(names) + [[]] * len(parameters),
-        output_core_dims=[["start"]],
-        dask="parallelized",
-        output_dtypes=[np.int32],
-        keep_attrs=False,
-    )
+    job, ds = job_of(ds), in_whole_cells(ds)
+    names = statistics(job) if ds.sizes["start"] > 1 else ["regime"]
+    (found,) = map_orbits(ds, lambda orbits: [leading_starts(job, orbits)], names, [np.int32])
     return found
 
 
-def _in_whole_cells(ds: xr.Dataset) -> xr.Dataset:
-    """The result with all the starts of a cell in one chunk."""
-    require(ds, ["regime"])
-    ds = with_starts(ds)
-    chunks = ds["regime"].variable.chunksizes
-    if len(chunks.get("start", ())) <= 1:
-        return ds
-    axes = axes_of(ds)
-    side = max(int((_ORBITS_AT_ONCE / ds.sizes["start"]) ** (1 / max(len(axes), 1))), 1)
-    return ds.chunk({name: min(side, chunks[name][0]) for name in axes} | {"start": -1})
-
-
-def _zero(job: Job) -> float:
-    """What rounding leaves of a state at the origin. In a population, every positive stock is a real one."""
-    if job.model.extinction:
-        return 0.0
-    starts = abs(np.concatenate(list(job.starts.constants().values())))
-    return sameness.ROUNDING * float(np.max(starts, where=starts > 0, initial=0) or 1)
-
-
 def group(job: Job, stored: Mapping[str, Array], parameters: Mapping[str, ArrayLike]) -> Array:
-    """`leaders`, on arrays of shape (*cells, start)."""
-    return _group(Orbits.of(job.model, stored, parameters), _zero(job)).reshape(stored["regime"].shape)
+    """`leaders`, on arrays of shape (*cells, start) that cover the job's whole grid."""
+    orbits = Orbits.of(job.model, stored, parameters, Replay(job, np.arange(stored["regime"].size)))
+    return leading_starts(job, orbits).reshape(stored["regime"].shape)
 
 
-def _group(orbits: Orbits, zero: float) -> Array:
-    regime = orbits.stored["regime"]
-    settled = (regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value)
-    aperiodic = (regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value)
-    # The first start leads, until shown otherwise.
-    leader: Array = np.add(settled | aperiodic, NO_ATTRACTOR, dtype=np.int32)
-    if orbits.starts == 1:
-        return leader
-    disputed = np.flatnonzero(sameness.disputed_cells(orbits))
-    step = max(_ORBITS_AT_ONCE // orbits.starts, 1)
-    for first in range(0, len(disputed), step):
-        which = (disputed[first : first + step, None] * orbits.starts + np.arange(orbits.starts)).ravel()
-        _elect(orbits, which[settled[which]], partial(sameness.same_cycle, zero=zero), leader)
-        _group_aperiodic(orbits, which[aperiodic[which]], leader)
-    return leader
+def pooled(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """A mean over time, such as `mean_yield`, averaged over the starts that share an aperiodic attractor.
 
+    Each start's own mean has a sampling error, so the best of several would be too high. Lazy if `ds` is.
+    """
+    require(ds, [name])
+    job, ds = job_of(ds), in_whole_cells(ds)
+    if ds.sizes["start"] == 1:
+        return ds[name]
 
-def _elect(
-    orbits: Orbits, waiting: Array, same: Callable[[Orbits, Array, Array], Array], leader: Array
-) -> None:
-    """In each round, the first orbit that waits in a cell takes those that are on its attractor."""
-    while waiting.size:
-        is_head = np.diff(waiting // orbits.starts, prepend=-1) != 0
-        heads = waiting[is_head][np.cumsum(is_head) - 1]
-        joins = is_head.copy()
-        joins[~is_head] = same(orbits, heads[~is_head], waiting[~is_head])
-        leader[waiting[joins]] = heads[joins] % orbits.starts
-        waiting = waiting[~joins]
+    def of_block(orbits: Orbits) -> list[Array]:
+        regime, values = orbits.stored["regime"], orbits.stored[name].copy()
+        is_aperiodic = is_among(regime, APERIODIC)
+        which = np.flatnonzero(is_aperiodic)
+        places = leading_starts(job, orbits.only(is_aperiodic))[which]
+        groups = np.unique(which - which % orbits.starts + places, return_inverse=True)[1]
+        steps = orbits.stored["observed"][which] if "observed" in orbits.stored else np.ones(len(which))
+        totals = np.bincount(groups, values[which].astype(float) * steps)
+        values[which] = (totals / np.bincount(groups, steps))[groups]
+        return [values]
 
-
-def _group_aperiodic(orbits: Orbits, waiting: Array, leader: Array) -> None:
-    # The widest orbit leads, as it has seen the most of its attractor.
-    waiting = waiting[np.lexsort((-sameness.extents(orbits, waiting).sum(axis=0), waiting // orbits.starts))]
-    cells = waiting // orbits.starts
-    crowded = np.bincount(cells)[cells] > CROWD
-    _elect(orbits, waiting[~crowded], sameness.same_aperiodic, leader)
-    for crowd in np.split(waiting[crowded], np.flatnonzero(np.diff(cells[crowded])) + 1):
-        while crowd.size:
-            crowd = _group_crowd(orbits, crowd, leader)
-
-
-def _group_crowd(orbits: Orbits, crowd: Array, leader: Array) -> Array:
-    """Group a few orbits of one cell; the others join the attractor that passes nearest, or are returned."""
-    from scipy.spatial import KDTree
-
-    chosen = np.unique(np.linspace(0, len(crowd) - 1, DELEGATES).astype(int))
-    delegates, others = crowd[chosen], np.delete(crowd, chosen)
-    _elect(orbits, delegates, sameness.same_aperiodic, leader)
-    heads = delegates[leader[delegates] == delegates % orbits.starts]
-    unit = sameness.extents(orbits, crowd[:1])
-    states = orbits.follow(heads, sameness.LENGTHS[-1]) / unit[..., None]
-    finite = np.isfinite(states).all(axis=0)
-    _, nearest = KDTree(states[:, finite].T).query((orbits.points(others) / unit).T)
-    heads = heads[np.nonzero(finite)[0][nearest]]
-    joins = ~sameness.apart(orbits, heads, others)
-    leader[others[joins]] = heads[joins] % orbits.starts
-    return np.asarray(others[~joins])
+    helpful = [key for key in (*statistics(job), "observed") if key in ds]
+    (found,) = map_orbits(ds, of_block, [name, *helpful], [ds[name].dtype])
+    return found.rename(name).assign_attrs(ds[name].attrs)
 
 
 def _rank(leader: Array, places: int) -> tuple[Array, Array, Array, Array]:
@@ -192,19 +135,35 @@ def _rank(leader: Array, places: int) -> tuple[Array, Array, Array, Array]:
     return count, reaches.astype(np.int32), share, ranked.astype(np.int32)
 
 
-def _of_leaders(values: xr.DataArray, leader: xr.DataArray) -> xr.DataArray:
+def _of_leaders(values: xr.DataArray, leader: xr.DataArray, place: str) -> xr.DataArray:
     unused = np.array(np.nan if values.dtype.kind == "f" else 0, values.dtype)
 
-    def pick(block: Array, places: Array) -> Array:
-        return np.where(places == NO_ATTRACTOR, unused, np.take_along_axis(block, places, -1))
+    def pick(block: Array, starts: Array) -> Array:
+        starts = np.broadcast_to(starts, (*block.shape[:-1], starts.shape[-1]))
+        return np.where(starts == NO_ATTRACTOR, unused, np.take_along_axis(block, starts, -1))
 
     picked: xr.DataArray = xr.apply_ufunc(
         pick,
-        values,
+        values.broadcast_like(leader.isel({place: 0})),
         leader,
-        input_core_dims=[["start"], ["attractor"]],
-        output_core_dims=[["attractor"]],
+        input_core_dims=[["start"], [place]],
+        output_core_dims=[[place]],
         dask="parallelized",
         output_dtypes=[values.dtype],
     )
-    return picked.drop_attrs(deep=False).assign_attrs(values.attrs)
+    return picked.transpose(*leader.dims, ...).drop_attrs(deep=False).assign_attrs(values.attrs)
+
+
+def _branches(ds: xr.Dataset, leader: xr.DataArray, along: str, place: str) -> xr.DataArray:
+    job, ascending = job_of(ds), np.argsort(ds[along].values, kind="stable")
+    axis, places = axes_of(ds).index(along), leader.sizes[place]
+
+    def of_block(orbits: Orbits, starts: Array) -> list[Array]:
+        firsts = np.arange(0, len(orbits), orbits.starts).reshape(*starts.shape[:-1], 1)
+        listed = np.moveaxis(np.where(starts == NO_ATTRACTOR, NO_ATTRACTOR, firsts + starts), axis, -2)
+        lines = listed[..., ascending, :].reshape(-1, len(ascending), places)
+        listed[..., ascending, :] = number_branches(job, orbits, lines).reshape(listed.shape)
+        return [np.moveaxis(listed, -2, axis)]
+
+    (found,) = map_orbits(ds, of_block, statistics(job), [np.int32], leader, along=place)
+    return found.transpose(*leader.dims)

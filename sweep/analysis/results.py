@@ -1,5 +1,6 @@
 """Read a result, or any part of one that `sel` and `isel` leave."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
@@ -10,6 +11,8 @@ from sweep.errors import JobError, suggestion
 from sweep.job import Job, fields
 from sweep.job.outputs import orbit_outputs
 from sweep.store import job_of
+
+_ORBITS_IN_A_CHUNK = 2**20
 
 
 def axes_of(ds: xr.Dataset) -> list[str]:
@@ -42,6 +45,24 @@ def with_starts(ds: xr.Dataset) -> xr.Dataset:
         if name in ds and ds[name].dtype.kind == "f":
             ds = ds.assign({name: ds[name].fillna(0).astype(dtype)})
     return ds if "start" in ds.dims else ds.expand_dims("start", axis=-1)
+
+
+def in_whole_cells(ds: xr.Dataset, along: str | None = None) -> xr.Dataset:
+    """The result with all the starts of a cell in one chunk, and all the cells of a line `along` an axis."""
+    require(ds, ["regime"])
+    ds = with_starts(ds)
+    chunks, whole = ds["regime"].variable.chunksizes, ["start", *filter(None, [along])]
+    if all(len(chunks.get(name, ())) <= 1 for name in whole):
+        return ds
+    others = [name for name in axes_of(ds) if name != along]
+    room = _ORBITS_IN_A_CHUNK / math.prod(ds.sizes[name] for name in whole)
+    side = max(int(room ** (1 / max(len(others), 1))), 1)
+    return ds.chunk({name: min(side, chunks[name][0]) for name in others} | dict.fromkeys(whole, -1))
+
+
+def check_unused(ds: xr.Dataset, names: Iterable[object], user: str) -> None:
+    for name in sorted(job_of(ds).axes.keys() & set(names)):
+        raise JobError(f"parameters.{name}: {user} uses this name, so an axis cannot; rename the parameter")
 
 
 def parameters_of(ds: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -86,14 +107,15 @@ def places_of(ds: xr.Dataset) -> dict[str, xr.DataArray]:
     parameters, places = parameters_of(ds), {}
     for name, axis in job_of(ds).axes.items():
         order = np.argsort(axis)
-        found = np.searchsorted(axis, parameters[name].values, sorter=order).clip(max=len(axis) - 1)
+        # The nearest, as another machine may have made a logarithmic axis with other last bits.
+        found = np.searchsorted(axis[order][:-1] / 2 + axis[order][1:] / 2, parameters[name].values)
         places[name] = parameters[name].copy(data=order[found])
     return places
 
 
 def cell_numbers(ds: xr.Dataset) -> xr.DataArray:
     """Each cell's flat index in the job's whole grid. Lazy if the result is."""
-    sizes, chunks = job_of(ds).sizes, ds["regime"].chunksizes if "regime" in ds else {}
+    sizes, chunks = job_of(ds).sizes, ds["regime"].variable.chunksizes if "regime" in ds else {}
     cells = xr.DataArray(0)
     for name, places in places_of(ds).items():
         cells = cells * sizes[name] + (places.chunk({name: chunks[name]}) if name in chunks else places)
@@ -102,9 +124,10 @@ def cell_numbers(ds: xr.Dataset) -> xr.DataArray:
 
 def start_values(ds: xr.Dataset) -> Floats:
     """The starts as the job gives them, before any floor at 0, of shape (variable, *axes, start)."""
-    job, parameters, axes, cells = job_of(ds), parameters_of(ds), axes_of(ds), cell_numbers(ds)
+    job, parameters, axes, cells = job_of(ds), parameters_of(ds), axes_of(ds), cell_numbers(ds).compute()
     values = {name: value.broadcast_like(cells).transpose(*axes).values for name, value in parameters.items()}
-    return job.starts.values(np.atleast_1d(ds["start"].values), cells.values, values)
+    starts = np.atleast_1d(ds["start"].values) % len(job.starts)  # a followed result has each of them twice
+    return job.starts.values(starts, cells.values, values)
 
 
 def over_starts(values: xr.DataArray, how: str) -> xr.DataArray:

@@ -4,11 +4,13 @@ import pytest
 import xarray as xr
 
 import sweep
+from sweep.analysis import mingling, same_cycle
 from sweep.regime import Regime
 from tests.orbits import span
 from tests.pictures import paper_result, small_demo, with_regime
 
 CUBIC = {"map": "a*x - x^3", "extinction": False}
+SINE = {"map": "x + 0.1*sin(2*pi*x)", "extinction": False}
 # Two logistic maps, side by side, and a third variable that dies away.
 TWINS = {"map": {"x": "r*x*(1 - x)", "y": "r*y*(1 - y/unit)", "z": "0.9*z*x"}}
 
@@ -94,8 +96,7 @@ def test_angles_wrap_round():
 
 
 def test_every_attractor_counts_though_only_the_largest_are_listed():
-    model = {"map": "x + 0.1*sin(2*pi*x)", "extinction": False}
-    ds = sweep.run({"model": model, "initial": {"x": [*np.arange(30) + 0.3, 7.6]}})
+    ds = sweep.run({"model": SINE, "initial": {"x": [*np.arange(30) + 0.3, 7.6]}})
     cell = sweep.attractors(ds, most=3)
     assert (cell["n_attractors"], cell.sizes["attractor"]) == (30, 3)
     assert (cell["x_mean"][0], cell["basin_share"][0]) == pytest.approx((7.5, 2 / 31))
@@ -144,3 +145,98 @@ def test_missing_variables_are_named():
         sweep.attractors(ds)
     with pytest.raises(sweep.JobError, match=r"H: .*drop=True"):
         sweep.attractors(small_demo().isel(H=0, drop=True))
+
+
+DELAYED_LOGISTIC = {"map": {"x": "r*x*(1 - y)", "y": "x"}}
+NINE_STARTS = dict.fromkeys("xy", (0.35, 0.475, 0.6))
+
+
+def aperiodic_count(cells):
+    return cells["regime"].isin([Regime.QUASIPERIODIC, Regime.CHAOTIC]).sum("attractor")
+
+
+def test_a_torus_near_a_resonance_is_one_attractor():
+    assert (found(DELAYED_LOGISTIC, NINE_STARTS, r=span(2.02, 2.15, 60))["n_attractors"] == 1).all()
+
+
+def test_a_torus_is_one_attractor_where_an_orbit_keeps_to_a_few_hundred_points():
+    """The resonances have the orders 921, 1291 and 609."""
+    r = np.linspace(2.001, 2.27, 1500)[[845, 846]]
+    assert aperiodic_count(found(DELAYED_LOGISTIC, NINE_STARTS, r=r)).values.tolist() == [1, 1]
+    omega = np.linspace(0.01, 0.99, 1000)[494]
+    assert aperiodic_count(found({"map": "circle"}, {"x": [0.1, 0.4, 0.77]}, K=0.3, omega=omega)) == 1
+
+
+def test_a_chaotic_attractor_of_two_variables_is_one():
+    cells = found({"map": "henon"}, {"x": [0, 0.1, 0.3], "y": [0, 0.1]}, a=span(1.1, 1.42, 200), b=0.3)
+    assert np.bincount(aperiodic_count(cells)).tolist() == [
+        pytest.approx(20, abs=15),
+        pytest.approx(180, abs=15),
+    ]
+
+
+# A turn of the plane, whose radius is drawn to the nearest of 1, 1 + gap, 1 + 2·gap and so on.
+RINGS = {
+    "define": {"s": "sqrt(x^2 + y^2)", "k": "(s - 0.1*gap*sin(2*pi*(s - 1)/gap))/s"},
+    "map": {"x": "k*(x*cos(w) - y*sin(w))", "y": "k*(x*sin(w) + y*cos(w))"},
+    "extinction": False,
+}
+
+
+@pytest.mark.parametrize("gap", [0.3, 0.01])
+def test_tori_that_lie_close_together_are_told_apart(gap):
+    radii = 1 + gap * np.array([0.1, -0.2, 1.1, 0.8, 2.3])
+    cell = found(RINGS, {"x": radii * [1, -1, 1, -1, 1], "y": 0}, gap=gap, w=2.39996)
+    assert cell["reaches"].values.tolist() == [0, 0, 1, 1, 2]
+
+
+def test_chaotic_rivals_do_not_meet_in_their_troughs():
+    rivals = {"map": {"x": "x*exp(r - x - 3*y)", "y": "y*exp(r - y - 3*x)"}}
+    cells = found(rivals, {"x": [0, 0.3, 0.5], "y": [0, 0.4, 0.7]}, r=[3, 4.3]).isel(start=[1, 2, 3, 6])
+    for reaches in cells["reaches"].values:
+        assert reaches[0] == reaches[1] != reaches[2] == reaches[3]
+
+
+@pytest.mark.parametrize(
+    ("w", "module", "name"), [(2.39996, mingling, "_mingle"), (0.4 * np.pi, same_cycle, "_same_cycle")]
+)
+def test_many_attractors_take_a_few_comparisons_each(monkeypatch, w, module, name):
+    compare, pairs = getattr(module, name), []
+
+    def counted(*arguments):
+        pairs.append(len(arguments[1]))
+        return compare(*arguments)
+
+    monkeypatch.setattr(module, name, counted)
+    if module is mingling:
+        starts = np.arange(60) + 1.1
+        cell = found(RINGS, {"x": [*starts, *-starts], "y": 0}, gap=1, w=w)
+    else:
+        starts = np.arange(60) + 0.3
+        cell = found(SINE, {"x": [*starts, *starts + 0.3]})
+    assert cell["n_attractors"] == 60
+    assert sum(pairs) < 10 * 120  # each with each would be 3,600
+
+
+def test_a_cell_that_takes_several_batches(monkeypatch):
+    monkeypatch.setattr(mingling, "_ORBITS_AT_ONCE", 16)
+    initial = {"x": span(0.11, 0.9, 8), "y": span(0.12, 0.91, 8), "z": 0.5}
+    assert found(TWINS, initial, r=3.65, unit=1)["n_attractors"] == 2
+
+
+def test_an_axis_named_attractor():
+    model = {"map": "attractor*x - x^3", "extinction": False}
+    cells = found(model, {"x": [-0.3, 0.4]}, attractor=[0.5, 1.5])
+    assert cells["n_attractors"].values.tolist() == [1, 2]
+    assert cells["basin_share"].dims == ("attractor", "attractor_")
+    with pytest.raises(sweep.JobError, match=r"parameters.reaches: sweep.attractors uses this name"):
+        found({"map": "reaches*x - x^3", "extinction": False}, {"x": [-0.3, 0.4]}, reaches=[0.5, 1.5])
+
+
+def test_a_variable_with_a_dimension_of_its_own():
+    ds = small_demo().isel(H=[5, 20], T=[3, 9, 30])
+    ds = ds.assign(both=xr.concat([ds["x_mean"], ds["x_max"]], "part").transpose(..., "part"))
+    for part in (ds, ds.chunk(H=1), ds.isel(H=1, T=0)):
+        cells = sweep.attractors(part)
+        assert cells["both"].dims[-2:] == ("attractor", "part")
+        np.testing.assert_array_equal(cells["both"].isel(part=1), cells["x_max"])
