@@ -8,6 +8,7 @@ import xarray as xr
 from sweep.analysis.results import require
 from sweep.errors import JobError
 from sweep.job import Job, fields
+from sweep.model.faces import stocks
 from sweep.regime import Regime, Thresholds, name_regimes, periods
 from sweep.store import job_of
 
@@ -72,9 +73,10 @@ def _size(value: float, key: str) -> float:
 
 
 def _dips_below(ds: xr.Dataset, job: Job, threshold: float) -> xr.DataArray:
-    if not job.model.extinction or len(job.model.variables) > 1:
+    names = stocks(job.model)
+    if not job.model.extinction or len(names) > 1:
         raise JobError(
             "extinct_below: needs a population of one variable; else set orbit.extinct_below and run again"
         )
-    require(ds, [least := f"{job.model.variables[0]}_min"])
+    require(ds, [least := f"{names[0]}_min"])
     return (ds[least] >= 0) & (ds[least] < threshold)

@@ -17,11 +17,12 @@ from sweep.errors import JobError, suggestion
 from sweep.formula import expression as ex
 from sweep.formula.evaluation import evaluate
 from sweep.job import Job, JobLike, as_job, fields
-from sweep.measure import Trace, measure, trace
+from sweep.measure import Trace, measure_chosen, trace
 from sweep.measure.elementwise import kernel_operations
 from sweep.measure.grid import starts_of
 from sweep.model import Model
 from sweep.model.branches import cycle_word, letter
+from sweep.model.roles import HIDDEN_CLOCK
 from sweep.regime import Regime
 from sweep.store import job_of
 
@@ -76,7 +77,8 @@ def orbit(
 
 
 def _at_point(job: Job, values: Mapping[str, float]) -> Job:
-    variables, parameters = job.model.variables, [*job.fixed, *job.axes]
+    variables = [name for name in job.model.variables if name != HIDDEN_CLOCK]
+    parameters = [*job.fixed, *job.axes]
     for name in sorted({"step", "yield", "branch"} & set(variables)):
         raise JobError(f"model.map.{name}: a trajectory uses this name, so a variable cannot")
     numbers = {}
@@ -101,13 +103,14 @@ def _first_start(job: Job, backend: str) -> Floats:
 def _unharvested(model: Model) -> Model:
     if model.growth is None:
         raise JobError("harvest_from: needs a model with growth and a rule, not a whole map")
-    return replace(model, updates=(ex.floored(model.growth),), harvest=ex.ZERO, rule=ex.symbol("f"))
+    updates = (ex.floored(model.growth), *model.updates[1:])
+    return replace(model, updates=updates, harvest=ex.ZERO, rule=ex.symbol("f"))
 
 
 def _columns(model: Model, path: Trace) -> dict[str, Any]:
     codes, places = np.unique(path.branches[:, 0], return_inverse=True)
     return {
-        **{name: path.states[:-1, row, 0] for row, name in enumerate(model.variables)},
+        **{name: path.states[:-1, row, 0] for row, name in enumerate(model.reported)},
         "yield": path.yields[:, 0],
         "branch": np.array([letter(model, code) for code in codes], str)[places],
     }
@@ -119,14 +122,12 @@ def _attractor(job: Job, start: Floats, backend: str) -> dict[str, Any]:
     described = {"word": "", "rotation_number": math.nan}
     if not np.isfinite(start).all():
         return summary | described
-    finals = [f"{name}_final" for name in model.variables]
-    initial = dict(zip(model.variables, start[:, 0], strict=True))
-    single = job.replace({"initial": initial, "record": [*_SUMMARY, *finals], "orbit.bands": False})
-    (arrays,) = measure(single, [(slice(None),)], devices(backend)[0])
+    single = job.replace({"record": list(_SUMMARY), "orbit.bands": False})
+    arrays = measure_chosen(single, [0], devices(backend)[0], states=start)
+    final = arrays.pop("state")
     measured = {name: array.item() for name, array in arrays.items()}
     regime = Regime(measured["regime"])
     if regime in (Regime.PERIODIC, Regime.QUASIPERIODIC, Regime.CHAOTIC):
-        final = [[measured[name]] for name in finals]
         path = trace(model, job.fixed, final, min(measured["observed"], 2**20), backend=backend)
         described["rotation_number"] = _rotation_number(model, job.fixed, path)
         if regime == Regime.PERIODIC:

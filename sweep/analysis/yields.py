@@ -1,5 +1,6 @@
 """Where the mean yield peaks, and where harvesting harder raises the mean stock."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sweep.analysis.attractors import pooled
 from sweep.analysis.results import axes_of, choose_axis, over_starts, parameters_of, require, with_starts
 from sweep.arrays import Array, Floats
 from sweep.errors import JobError
@@ -25,11 +27,12 @@ def yield_peaks(ds: xr.Dataset, along: str | None = None) -> pd.DataFrame:
 
     A row holds the axes' values, `mean_yield`, and `at_edge`, which is true at an end of the axis or beside a
     cell without a result, where the yield may rise further. A flat top is given by its middle. Of coexisting
-    attractors the best counts; select a start to follow that one. A peak must stand out from the valleys on
-    both sides by more than rounding or, for an aperiodic or noisy orbit, three standard errors.
+    attractors the best counts, with the mean of all the starts that reach it; select a start to follow that
+    one. A peak must stand out from the valleys on both sides by more than rounding or, for an aperiodic or
+    noisy orbit, three standard errors.
     """
     along = choose_axis(ds, along, "along")
-    _check_harvested(ds)
+    check_harvested(ds)
     require(ds, ["mean_yield"])
     rows = []
     for others, places, values, errors in _lines(ds, along, "mean_yield"):
@@ -59,7 +62,7 @@ def hydra_effect(
     mean stock is larger than there. `harder` is "up" or "down" the axis; by default the model's yield
     tells. `variable` is the stock, by default the first. Starts and errors count as in `yield_peaks`.
     """
-    along, variables = choose_axis(ds, along, "along"), job_of(ds).model.variables
+    along, variables = choose_axis(ds, along, "along"), job_of(ds).model.reported
     name = f"{fields.choice(variable or variables[0], 'variable', variables)}_mean"
     require(ds, [name])
     if not (harder := harder or harder_direction(ds, along)):
@@ -81,7 +84,7 @@ def hydra_effect(
     return _table(rows, ds, along, {"low": float, "high": float, "gain": float})
 
 
-def _check_harvested(ds: xr.Dataset) -> None:
+def check_harvested(ds: xr.Dataset) -> None:
     if job_of(ds).model.harvest is None:
         raise JobError("model: this map has no yield; give its formula as model.yield")
 
@@ -96,7 +99,8 @@ def harder_direction(ds: xr.Dataset, along: str) -> str | None:
     )
     values = {name: grid[0] for name, grid in grids.items()} | dict(zip(axes, meshes, strict=True))
     if model.harvest and not (model.growth and along in model.growth.names):
-        (catch,) = evaluate([model.harvest], values | dict.fromkeys(model.variables, stock))
+        times = dict.fromkeys(model.clocks, np.arange(stock.shape[-1]) % (model.season or stock.shape[-1]))
+        (catch,) = evaluate([model.harvest], values | dict.fromkeys(model.variables, stock) | times)
         with np.errstate(invalid="ignore"):
             change = np.diff(np.broadcast_to(catch, stock.shape), axis=axes.index(along))
         change /= 1 + stock.take(range(4), axes.index(along))
@@ -130,21 +134,26 @@ def _lines(
 def _best_of_starts(ds: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray]:
     """The largest mean among a cell's attractors, and how far it may be off."""
     ds = with_starts(ds)
-    values = ds[name].astype(float)
-    errors = ROUNDING * abs(values)
     if job_of(ds).noise:
         require(ds, [f"{name}_se"])
-        errors = errors + STANDARD_ERRORS * ds[f"{name}_se"].fillna(0)
+        values, errors = ds[name].astype(float), ds[f"{name}_se"].fillna(0)
     else:
-        require(ds, ["regime"])
-        regime = ds["regime"]
+        values, regime = pooled(ds, name).astype(float), ds["regime"]
         aperiodic = (regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value)
         decided = aperiodic | (regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value)
         values = values.where(decided & (regime != Regime.PENDING.value).all("start"))
-        steps = job_of(ds).budget.observe
-        errors = errors + (STANDARD_ERRORS / steps**0.5 * _spread(ds, name)).where(aperiodic, 0)
+        # Pooling does not shrink the error here, as starts may lie on one another's orbits.
+        errors = _standard_error(ds, name).where(aperiodic, 0)
+    errors = ROUNDING * abs(values) + STANDARD_ERRORS * errors
     best = over_starts(values, "max")
     return best, over_starts(errors.where(values == best), "max")
+
+
+def _standard_error(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """The recorded one, which allows for autocorrelation, or else that of independent steps."""
+    if f"{name}_se" in ds:
+        return ds[f"{name}_se"]
+    return _spread(ds, name) / math.sqrt(job_of(ds).budget.observe)
 
 
 def _spread(ds: xr.Dataset, name: str) -> xr.DataArray:

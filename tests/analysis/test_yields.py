@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import sweep
-from tests.orbits import span
+from sweep.analysis.attractors import pooled
+from tests import reference
+from tests.orbits import PTH, span
 from tests.pictures import paper_result, with_regime
 
 
@@ -101,3 +103,25 @@ def test_a_noisy_yield_has_one_peak():
     ds = paper_result("noisy_threshold", {"noise.replicates": 40}, sigma_env=0.4, T=span(2, 50, 300))
     assert (np.diff(np.sign(np.diff(ds["mean_yield"].values))) < 0).sum() > 10
     assert sweep.yield_peaks(ds)["T"].tolist() == [pytest.approx(19, abs=4)]
+
+
+@pytest.mark.parametrize("record", [["default"], ["mean_yield"]])
+def test_the_starts_on_one_chaotic_attractor_are_pooled(record):
+    """The best single start is too high. The peak is at the edge, as the catch grows with q."""
+    changes = {"initial.x": span(0.2, 1.4, 64), "orbit.observe": 200, "record": record}
+    ds = paper_result("proportional_threshold", changes, r=3.8, T=2, q=[0.01, 0.1])
+    step, stock, total = reference.stepper(*PTH.values(), {"r": 3.8, "T": 2, "q": 0.1}), 0.3, 0
+    for _ in range(200_000):
+        stock, catch = step(stock)
+        total += catch
+    assert ds["mean_yield"].max() > 1.05 * total / 200_000
+    assert sweep.yield_peaks(ds)["mean_yield"].tolist() == pytest.approx([total / 200_000], rel=0.015)
+
+
+def test_different_chaotic_attractors_are_not_pooled():
+    model = {"map": "a*x - x^3", "extinction": False}
+    ds = sweep.run({"model": model, "parameters": {"a": 2.5}, "initial": {"x": [-0.9, -0.3, 0.4, 0.8]}})
+    means = ds["x_mean"].values
+    np.testing.assert_allclose(
+        pooled(ds, "x_mean"), np.repeat([means[:2].mean(), means[2:].mean()], 2), rtol=1e-6
+    )
