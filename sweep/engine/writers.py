@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from threading import Event, Lock, local
 
-from dask.system import CPU_COUNT
+from dask.system import cpu_count
 
 from sweep.arrays import Array
 from sweep.backends import Device
@@ -25,7 +25,7 @@ class Writers:
 
     def __init__(self, sink: Sink, advance: Advance, cancel: Event) -> None:
         self._sink, self._advance, self._cancel = sink, advance, cancel
-        self._pool = ThreadPoolExecutor(CPU_COUNT, "sweep-writer")
+        self._pool = ThreadPoolExecutor(cpu_count(), "sweep-writer")
         self._driver, self._advancing = local(), Lock()
         self._failures: list[BaseException] = []
 

@@ -98,7 +98,9 @@ def bytes_per_cell(job: Job) -> int:
 
 def _orbits_per_tile(job: Job) -> float:
     usual = Budget()
-    length = max(1, (job.budget.transient + job.budget.observe) / (usual.transient + usual.observe))
+    least = (job.budget.transient + job.budget.observe) / (usual.transient + usual.observe)
+    # Some orbits take all of `max_steps` and most take few, so it counts by its square root.
+    length = max(1, least, math.sqrt(job.budget.max_steps / usual.max_steps))
     for_speed = min(max(job.orbits / SPREAD, FEWEST_ORBITS / length), USUAL_ORBITS / length)
     for_few_files = job.orbits * (len(job.outputs) + 1) / MOST_FILES
     return max(for_speed, for_few_files, 64)  # fewer would leave SIMD lanes empty

@@ -70,3 +70,11 @@ def test_what_cannot_agree_with_a_fresh_run_is_refused(tmp_path, change, steps, 
     with pytest.raises(JobError, match=cause):
         sweep.deepen(change(clean(PLANE)), tmp_path / "deep", max_steps=steps)
     assert not list(tmp_path.iterdir())
+
+
+def test_followed_lines_are_deepened_whole():
+    job = plane(23, 3).replace({"orbit.follow": "T"})
+    deep = sweep.deepen(clean(job), max_steps=4096)
+    xr.testing.assert_identical(deep, clean(job.replace({"orbit.max_steps": 4096})))
+    with pytest.raises(JobError, match="each cell along T"):
+        sweep.deepen(clean(job).isel(T=slice(5)), max_steps=4096)

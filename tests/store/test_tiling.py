@@ -40,6 +40,7 @@ def test_small_jobs_keep_several_cores_busy():
     assert len(Tiling.of(grid(512, 512))) >= 8
     assert len(Tiling.of(grid(64, 64))) == 1
     assert len(Tiling.of(grid(64, 64, orbit={"transient": 10**6}))) >= 32
+    assert len(Tiling.of(grid(64, 64, orbit={"max_steps": 10**8}))) >= 8
 
 
 @pytest.mark.parametrize(
