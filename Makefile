@@ -47,6 +47,7 @@ benchmarks: .venv/peers
 	$(BIN)/python -m benchmarks.noise
 	$(BIN)/python -m benchmarks.follow
 	$(BIN)/python -m benchmarks.curves
+	$(BIN)/python -m benchmarks.resilience
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.gpu_host

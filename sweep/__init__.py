@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from sweep.analysis.classify import classify
     from sweep.analysis.fisheries import flow, reference_points
     from sweep.analysis.orbit import orbit
+    from sweep.analysis.resilience import resilience
+    from sweep.analysis.trade_offs import trade_offs
     from sweep.analysis.yields import hydra_effect, yield_peaks
     from sweep.bifurcation import curves, cycles
     from sweep.engine.deepening import deepen
@@ -41,7 +43,9 @@ __all__ = [
     "orbit",
     "plot",
     "reference_points",
+    "resilience",
     "run",
+    "trade_offs",
     "yield_peaks",
 ]
 
@@ -58,6 +62,8 @@ _HOMES = {
     "orbit": "sweep.analysis.orbit",
     "flow": "sweep.analysis.fisheries",
     "reference_points": "sweep.analysis.fisheries",
+    "resilience": "sweep.analysis.resilience",
+    "trade_offs": "sweep.analysis.trade_offs",
     "explore": "sweep.explorer",
     "deepen": "sweep.engine.deepening",
     "open": "sweep.store.reading",
