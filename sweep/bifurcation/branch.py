@@ -18,6 +18,7 @@ from sweep.model import Model
 from sweep.model.branches import branch_code
 
 _NOT_ZERO = 1e-300  # keeps a size that is exactly 0 from making 0/0
+_TWO, _THREE = ex.constant(2), ex.constant(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +89,20 @@ class Branch:
             added = [derivative(formula, parameter) for formula in self.formulas]
             self._drifts[parameter] = self._evaluator(list(map(Expr.__add__, carried, added)), drift)
         return self._drifts[parameter]
+
+    @cached_property
+    def third_order_step(self) -> Evaluator:
+        """The first three derivatives of the image of a curve of states, from those of the curve."""
+        time, vectors = ex.symbol("curve time"), [self._vector(f"order {order}") for order in (1, 2, 3)]
+        curve = {
+            ex.symbol(name): ex.symbol(name) + time * (a + time / _TWO * (b + time / _THREE * c))
+            for name, a, b, c in zip(self._variables, *vectors, strict=True)
+        }
+        order, derivatives = [ex.substitute(formula, curve) for formula in self.formulas], []
+        for _ in vectors:
+            order = [derivative(formula, time.label) for formula in order]
+            derivatives += order
+        return self._evaluator([ex.substitute(each, {time: ex.ZERO}) for each in derivatives], *vectors)
 
     @cached_property
     def jet(self) -> Evaluator:

@@ -32,20 +32,37 @@ class Curve:
     def _cycles(self) -> Floats:
         return _sorted_cycles(self.event, self.points)
 
+    @cached_property
+    def _traces(self) -> Floats:
+        return _traces(self.event, self.points)
+
     def covers(self, event: Event, word: str | None, points: Floats) -> Array:
         """Which points of an event of the same kind and period are points of this curve.
 
-        They must lie on it, and have its cycle or its word. The word unites the two of a symmetric pair.
+        They must lie on it, and have its cycle or its word. The word unites the two of a symmetric pair. In
+        several variables the multipliers must agree too, or a saddle's curve could hide an attractor's.
         """
         nearest = self._tree.query(points[:2].T, k=_NEAREST)[1].T
         first = np.clip(np.vstack([nearest - 1, nearest]), 0, self.points.shape[1] - 2)
         chords, offsets = np.diff(self.points[:2])[:, first], points[:2, None] - self.points[:2, first]
         shares = np.clip(np.nan_to_num((chords * offsets).sum(axis=0) / (chords**2).sum(axis=0)), 0, 1)
         close = np.hypot(*(offsets - shares * chords)) < _ON_CURVE
-        if word != self.word and close.any():
-            cycles = self._cycles[:, first] + shares * np.diff(self._cycles)[:, first]
-            close &= (abs(cycles - _sorted_cycles(event, points)[:, None]) < _SAME_CYCLE).all(axis=0)
-        return np.asarray(close.any(axis=0))
+        if not close.any():
+            return np.asarray(close[0])
+
+        def agree(own: Floats, other: Floats) -> Array:
+            between = own[:, first] + shares * np.diff(own)[:, first]
+            return np.asarray((abs(between - other[:, None]) < _SAME_CYCLE).all(axis=0))
+
+        is_same = agree(self._cycles, _sorted_cycles(event, points))
+        if word == self.word:
+            is_same |= len(event.plane.units) == 1 or agree(self._traces, _traces(event, points))
+        return np.asarray((close & is_same).any(axis=0))
+
+
+def _traces(event: Event, points: Floats) -> Floats:
+    """The sum of the multipliers, on a scale of order 1."""
+    return np.asarray(np.arcsinh(np.linalg.trace(event.path(points, linearised=True).matrices()))[None])
 
 
 def _sorted_cycles(event: Event, points: Floats) -> Floats:

@@ -10,13 +10,17 @@ from sweep.bifurcation.batches import Parameters, State, distinct_columns, stack
 from sweep.bifurcation.branch import Branch, Wall
 from sweep.bifurcation.operations import TIE, WITH_TIES
 from sweep.formula import expression as ex
-from sweep.formula.evaluation import Evaluator, evaluate
+from sweep.formula.evaluation import Evaluator
 from sweep.formula.expression import FALSE, TRUE
 from sweep.model import Model
 from sweep.model.branches import letter
 
-JUMP = 1e-9  # branches that differ by less than this share on their border, itself known to `TIE`, meet there
-_SEAMLESS = 1e-8  # of a turn or a value: what a steep map can make of the `TIE` between the two sides
+_JUMP = 1e-9  # what a steep map can make of the error in the place of a border, which is about `TIE`
+
+
+def is_jump(one_side: Any, other_side: Any, size: Any) -> Any:
+    """Whether a map's values on the two sides of a border differ, in states of about this size."""
+    return abs(other_side - one_side) > _JUMP * size
 
 
 class PiecewiseMap:
@@ -39,10 +43,27 @@ class PiecewiseMap:
         self.branches: list[Branch] = []
         self._numbers: dict[tuple[float, ...], int] = {}
         self._outcomes = Evaluator(self.switches, self.variables, WITH_TIES)
+        moduli = enumerate(model.moduli[place] for place in self.places)
+        self.angles = {angle: Evaluator([modulus]) for angle, modulus in moduli if modulus}
 
     def at_step(self, step: int, parameters: Parameters) -> Parameters:
         """The parameters, with the clocks as they stand after this many steps."""
         return {**parameters, **self.season[step % len(self.season)]}
+
+    def clocks(self, steps: Array) -> dict[str, Floats]:
+        """The clocks after each of these numbers of steps."""
+        phases = steps % len(self.season)
+        return {name: np.array([values[name] for values in self.season])[phases] for name in self.season[0]}
+
+    def orbit(self, state: Floats, parameters: Parameters, count: int, first_step: int = 0) -> Floats:
+        """A state and those after it, `count` in all, along a new first axis."""
+        orbit = np.empty((count, *state.shape))
+        orbit[0] = state
+        for step in range(1, count):
+            image = self.step(orbit[step - 1], self.at_step(first_step + step - 1, parameters))
+            for variable, values in enumerate(image):
+                orbit[step, variable] = values
+        return orbit
 
     def outcomes(self, state: State, parameters: Parameters) -> Floats:
         """The value of each switch at each state."""
@@ -68,8 +89,7 @@ class PiecewiseMap:
 
     def turns(self, parameters: Parameters) -> dict[int, Any]:
         """For each variable that is an angle, by its place in the state, the full turn."""
-        moduli = enumerate(self.model.moduli[place] for place in self.places)
-        return {place: evaluate([modulus], parameters)[0] for place, modulus in moduli if modulus}
+        return {angle: modulus((), parameters)[0] for angle, modulus in self.angles.items()}
 
     def is_seam(self, wall: Wall, image: State, parameters: Parameters) -> bool:
         """Whether the wall is only where an angle wraps round, in a map that is continuous on the circle.
@@ -83,12 +103,9 @@ class PiecewiseMap:
                 first, last = (
                     self.step([*before, x, *after], parameters) for x in (0 * turn, turn * (1 - TIE))
                 )
-                return all(
-                    abs(np.sin(np.pi * (b - a) / turns[place])) < _SEAMLESS
-                    if place in turns
-                    else abs(b - a) < _SEAMLESS * (abs(a) + abs(turn))
-                    for place, (a, b) in enumerate(zip(first, last, strict=True))
-                )
+                for place, whole in turns.items():
+                    last[place] -= whole * np.round((last[place] - first[place]) / whole)
+                return not any(is_jump(a, b, abs(a) + abs(turn)) for a, b in zip(first, last, strict=True))
         return False
 
     def _number(self, outcomes: tuple[float, ...]) -> int:

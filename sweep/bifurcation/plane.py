@@ -32,6 +32,11 @@ class Axis:
             return self.low * np.exp(share * np.log(self.high / self.low))
         return self.low + share * (self.high - self.low)
 
+    def share(self, value: Floats) -> Floats:
+        if self.log:
+            return np.asarray(np.log(value / self.low) / np.log(self.high / self.low))
+        return (value - self.low) / (self.high - self.low)
+
 
 @dataclass(frozen=True)
 class Plane:
@@ -41,6 +46,7 @@ class Plane:
     fixed: Parameters
     units: tuple[float, ...] = ()  # a small but typical state: coordinates are logarithmic above it
     far: tuple[float, ...] = ()  # a state beyond this has left for infinity
+    is_non_negative: bool = False  # whether only states without a negative variable count
 
     def parameters(self, point: Any) -> Parameters:
         first, second = self.axes

@@ -6,35 +6,46 @@
 4. Finish Newton's method. The seeds are the points that meet the inequalities, and are regular.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import distinct_columns, groups
 from sweep.bifurcation.branch import Branch
 from sweep.bifurcation.continuation import shortest_steps
-from sweep.bifurcation.events import Collision, Event, Exchange, Flip, Fold
+from sweep.bifurcation.events import Collision, DoubleFlip, Event, Exchange, Flip, Fold, NeimarkSacker
 from sweep.bifurcation.found import Cycles
+from sweep.bifurcation.matrices import null_vectors
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
+from sweep.bifurcation.progress import Progress
 
 _FARTHEST = 0.1  # across the plane, from a guess to its curve: three times the spacing of a survey
 _CLOSE = 0.01  # guesses that land within this of each other lead to the same curve
 _REGULAR = 1e-6  # the least singular value of a Jacobian that defines a curve, well above a singular one's
 
 Guesses: TypeAlias = tuple[Event, Floats]  # points from which Newton's method may reach the event's curve
+Hints: TypeAlias = Callable[[], Floats]  # gives a state near a cycle at each place, if the search wants one
 
 
 class Survey(Protocol):
     """What a search found at some places in the plane."""
 
+    @property
+    def is_non_negative(self) -> bool:
+        """Whether curves are to end where a variable turns negative."""
+
     def sizes(self) -> Floats:
         """How large the states of interest are, as (variable, sample)."""
 
     def guesses(self, plane: Plane) -> Iterator[Guesses]: ...
+
+
+Surveyor: TypeAlias = Callable[[Floats, Hints | None, Progress], Survey]  # from places, as (2, place)
 
 
 @dataclass(frozen=True)
@@ -48,29 +59,46 @@ class Family:
     cycles: Cycles
     members: Array  # their numbers among `cycles`
 
+    @property
+    def present(self) -> tuple[int, ...]:
+        return tuple(variable for variable in range(len(self.plane.units)) if variable not in self.absent)
+
 
 def families(cycles: Cycles, places: Floats, piecewise: PiecewiseMap, plane: Plane) -> Iterator[Family]:
-    period, is_absent = len(cycles.points), ~cycles.points.any(axis=0)
+    period, is_zero = len(cycles.points), cycles.points == 0
+    # The face may change from step to step, as when the generations of a species do not overlap.
+    is_absent = is_zero[0] & is_zero.any(axis=1).all(axis=0)
     for key, members in groups(np.vstack([cycles.branches, is_absent])):
-        points = np.vstack(
-            [places[:, cycles.cell[members]], *plane.coordinates(cycles.points[0][:, members])]
-        )
+        states = cycles.points[0][:, members]
+        points = np.vstack([places[:, cycles.cell[members]], *plane.coordinates(states)])
         absent = tuple(np.flatnonzero(key[period:]).tolist())
         yield Family(plane, piecewise.itinerary(key[:period]), absent, points, cycles, members)
 
 
 def local_guesses(family: Family) -> Iterator[Guesses]:
-    """The events that concern a cycle alone."""
-    shared = family.plane, family.cycle, family.absent
-    events: list[Event] = [Fold(*shared), Flip(*shared)]
-    if not family.absent:
-        events += [Exchange(*shared, axis) for axis in range(2)]
-        events += [
-            Collision(*shared, phase, wall)
-            for phase, branch in enumerate(family.cycle)
-            for wall in branch.borders
-        ]
-    return ((event, family.points) for event in events)
+    """For the events that concern a cycle alone."""
+    shared, derivatives = (
+        (family.plane, family.cycle, family.absent),
+        family.cycles.derivatives[family.members],
+    )
+    count, block_of = connected_components((derivatives != 0).any(axis=0), connection="strong")
+    for block in (tuple(np.flatnonzero(block_of == number).tolist()) for number in range(count)):
+        kinds = [Fold, Flip, *[NeimarkSacker] * (len(block) > 1), *[DoubleFlip] * (len(block) > 2)]
+        yield from ((kind(*shared, block), family.points) for kind in kinds)
+    if present := family.present:
+        units = np.take(family.plane.units, present)
+        scaled = derivatives[:, present][..., present] * units / units[:, None]
+        pivots = np.argmax(np.abs(null_vectors(scaled - np.eye(len(present)))), axis=-1)
+        for (row, column), which in groups(pivots):
+            for axis in range(2):
+                yield Exchange(*shared, present, axis, row, column), family.points[:, which]
+        yield from collisions(family)
+
+
+def collisions(family: Family) -> Iterator[Guesses]:
+    for phase, branch in enumerate(family.cycle):
+        for wall in branch.borders:
+            yield Collision(family.plane, family.cycle, family.absent, phase, wall), family.points
 
 
 def seeds_from(event: Event, guesses: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Write the bifurcation curves of a one-variable job with two axes as CSV.
+"""Write the bifurcation curves of a job with two axes as CSV.
 
 examples:
   sweep curves job.toml                   write job.curves.csv, for periods up to 4

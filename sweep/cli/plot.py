@@ -231,7 +231,7 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
     drawn = getattr(sweep.plot, kind)(source, **given)
     ax: Axes = drawn[0] if kind == "slices" else drawn
     if arguments.curves is not None:
-        sweep.plot.curves(sweep.curves(job_at(ds), arguments.curves), ax)
+        sweep.plot.curves(sweep.curves(ds, arguments.curves), ax)
     if arguments.unstable is not None:
         job = source if isinstance(source, sweep.Job) else job_at(source)
         sweep.plot.cycles(sweep.cycles(job, arguments.unstable), ax)

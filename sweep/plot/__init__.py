@@ -1,7 +1,8 @@
 """Pictures of results and of single orbits. Every plot takes and returns Matplotlib Axes."""
 
 from sweep.plot.basins import basins
-from sweep.plot.curves import curves, cycles
+from sweep.plot.curves import curves
+from sweep.plot.cycles import cycles
 from sweep.plot.noise import compare, error_bands
 from sweep.plot.orbit_diagram import orbit_diagram
 from sweep.plot.overview import overview

@@ -11,7 +11,7 @@ COLLISION = "border_collision"
 
 def test_the_skew_tent():
     table = sweep.curves(named("skew_tent", a=span(0.1, 2), b=span(-8, -0.5)), 3)
-    assert list(table) == ["curve", "kind", "period", "word", "observable", "a", "b"]
+    assert list(table) == ["curve", "kind", "period", "word", "observable", "subtype", "point", "a", "b"]
     curve_on(select(table, "flip", "LR"), lambda c: c.a * c.b + 1)
     flip = curve_on(select(table, "flip", "LLR"), lambda c: c.a**2 * c.b + 1)
     assert flip.a.max() == pytest.approx((5**0.5 - 1) / 2)  # where the cycle ceases to exist
@@ -151,7 +151,6 @@ def test_a_result_stands_for_the_part_of_its_job_that_it_holds():
 @pytest.mark.parametrize(
     ("function", "job", "max_period", "message"),
     [
-        ("cycles", named("henon", a=1, b=0.3), 2, "model.map: .* one state variable, not x, y"),
         ("cycles", named("skew_tent", a=[0, 1], b=[0, 1]), 2, "parameters: cycles need at most 1 axis"),
         ("curves", named("logistic", r=[3, 4]), 2, "parameters: curves need 2 axes, and the job has r"),
         ("curves", named("skew_tent", a=[0, 1], b=[2]), 2, "parameters.b: curves need a range"),

@@ -17,7 +17,7 @@ def test_curves_go_to_a_csv_named_after_the_job(command, plane):
     assert (done.status, done.err) == (0, "")
     assert "plane.curves.csv, 1 curve(s)" in done.out
     table = pd.read_csv("plane.curves.csv")
-    assert list(table) == ["curve", "kind", "period", "word", "observable", "a", "b"]
+    assert list(table) == ["curve", "kind", "period", "word", "observable", "subtype", "point", "a", "b"]
     assert table.a.to_numpy() == pytest.approx(-1)
     assert (set(table.kind), table.b.min(), table.b.max()) == ({"flip"}, 1, 3)
 

@@ -5,6 +5,7 @@ from matplotlib.legend import Legend
 
 import sweep
 from tests.bifurcation.planes import harvested, named, span
+from tests.pictures import legend_of
 
 
 @pytest.fixture
@@ -50,15 +51,11 @@ def test_a_regime_map_keeps_its_view_and_its_legend(table):
         harvested("beverton_holt", "threshold_constant_catch", r=3, H=span(0, 2), T=span(0, 2))
     )
     ax = sweep.plot.regimes(result, x="T")
-    limits, (regimes,) = ax.axis(), legends(ax)
+    limits, regimes = ax.axis(), legend_of(ax)
     assert sweep.plot.curves(table, ax) is ax
     assert ax.axis() == limits
     assert drawn(ax)[0] == ([0, 1], False)
-    assert sorted(legends(ax)) == sorted([regimes, ["fold", "border collision", "not observable"]])
-    ax.figure.draw_without_rendering()
-    first, second = (legend.get_window_extent() for legend in ax.findobj(Legend))
-    assert not first.overlaps(second)
-    assert min(first.y0, second.y0) >= 0
+    assert legend_of(ax) == [*regimes, "fold", "border collision", "not observable"]
 
 
 def test_unstable_cycles_are_joined_into_dashed_branches():

@@ -3,12 +3,26 @@
 An event fixes the branch of every step, so its equations are smooth and the borders become inequalities.
 """
 
-from sweep.bifurcation.events.collision import Collision
+from sweep.bifurcation.events.collision import BEYOND, Collision
 from sweep.bifurcation.events.crisis import ALL_CRISES_UP_TO, Crisis
 from sweep.bifurcation.events.event import Event
 from sweep.bifurcation.events.path import Path
-from sweep.bifurcation.events.smooth import Exchange, Flip, Fold
+from sweep.bifurcation.events.smooth import DoubleFlip, Exchange, Flip, Fold, NeimarkSacker, Smooth
 
-KINDS = ("fold", "flip", "border_collision", "crisis")
+KINDS = ("fold", "flip", "neimark_sacker", "border_collision", "crisis")
 
-__all__ = ["ALL_CRISES_UP_TO", "KINDS", "Collision", "Crisis", "Event", "Exchange", "Flip", "Fold", "Path"]
+__all__ = [
+    "ALL_CRISES_UP_TO",
+    "BEYOND",
+    "KINDS",
+    "Collision",
+    "Crisis",
+    "DoubleFlip",
+    "Event",
+    "Exchange",
+    "Flip",
+    "Fold",
+    "NeimarkSacker",
+    "Path",
+    "Smooth",
+]

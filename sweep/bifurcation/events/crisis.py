@@ -7,6 +7,7 @@ from sweep.arrays import Floats
 from sweep.bifurcation.branch import Branch, Wall
 from sweep.bifurcation.events.event import Event
 from sweep.bifurcation.events.path import Path
+from sweep.bifurcation.piecewise import PiecewiseMap
 
 ALL_CRISES_UP_TO = 2  # in a chaotic plane, critical orbits land on longer cycles along thousands of curves
 
@@ -23,6 +24,10 @@ class Crisis(Event):
     @property
     def needs_attractor(self) -> bool:
         return len(self.cycle) > ALL_CRISES_UP_TO
+
+    def is_real(self, point: Floats, piecewise: PiecewiseMap) -> bool:
+        orbit = self.critical_path(point)
+        return not (self.wall and piecewise.is_seam(self.wall, orbit.states[1], orbit.parameters))
 
     def critical_path(self, point: Any) -> Path:
         return Path.of(self.approach, self.plane.state(point[3:]), self.plane.parameters(point))

@@ -13,6 +13,7 @@ from sweep.bifurcation.branch import Branch
 from sweep.bifurcation.continuation import CLOSED, System
 from sweep.bifurcation.events.path import Path
 from sweep.bifurcation.found import shorter_periods
+from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 
 
@@ -31,6 +32,10 @@ class Event(System):
         """Whether its curves are listed only if an attractor is involved somewhere on them."""
         return False
 
+    def is_real(self, point: Floats, piecewise: PiecewiseMap) -> bool:
+        """False on a border across which the map is the same."""
+        return True
+
     def path(self, point: Any, linearised: bool = False) -> Path:
         state = self.plane.state(point[2:])
         for variable in self.absent:
@@ -48,6 +53,12 @@ class Event(System):
         if self.absent:
             last = plane.coordinates(path.states[-1])
             margins += [-abs(last[variable]) for variable in self.absent]
+        if (
+            plane.is_non_negative
+        ):  # a species that dies out leaves the cycle on a face, with curves of its own
+            totals = plane.coordinates([sum(values) for values in zip(*path.states[1:], strict=True)])
+            gaps += [total for variable, total in enumerate(totals) if variable not in self.absent]
+            margins += list(point[2:])
         vectors = [[gap] for gap in gaps] + [self._moved(point, path.states[steps]) for steps in self._shifts]
         padded = np.zeros((len(vectors), len(plane.units), *point[0].shape))
         for row, vector in zip(padded, vectors, strict=True):

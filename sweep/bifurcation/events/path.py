@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import Parameters, State
 from sweep.bifurcation.branch import Branch
+from sweep.bifurcation.matrices import Rows, as_stack, eigenvalues
 
 
 class Path(NamedTuple):
@@ -26,6 +28,19 @@ class Path(NamedTuple):
             values = (branch.linearised_step if linearised else branch.step)(values, parameters)
             states.append(values[:count])
         return cls(parameters, branches, states, values[count:])
+
+    def matrix(self, block: Sequence[int]) -> Rows:
+        """The derivative's entries in these rows and columns."""
+        count = len(self.states[0])
+        return [[self.derivative[row * count + column] for column in block] for row in block]
+
+    def matrices(self, block: Sequence[int] | None = None) -> Floats:
+        """The derivative, or a block of it, at each of many states, as (..., row, column)."""
+        stack = as_stack(self.matrix(range(len(self.states[0])) if block is None else block))
+        return np.broadcast_to(stack, (*np.shape(self.states[0][0]), *stack.shape[-2:]))
+
+    def multipliers(self, block: Sequence[int] | None = None) -> Array:
+        return eigenvalues(self.matrices(block))
 
     def clearances(self, units: Sequence[float], *, borders_only: bool = False) -> list[Any]:
         return [

@@ -1,1 +1,1 @@
-"""Say what happens along a curve."""
+"""Say what happens along a curve: whether an attractor is involved, its subtype, and its special points."""

@@ -5,12 +5,15 @@ No local quantity does, so the critical orbit is followed on both sides of the c
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import Parameters, stacked
+from sweep.bifurcation.curve import Curve
 from sweep.bifurcation.events import Crisis
+from sweep.bifurcation.labels.rows import by_majority, stretches
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 from sweep.formula.evaluation import Evaluator
@@ -35,6 +38,17 @@ def ends_attractor(groups: Sequence[tuple[Crisis, Floats]], piecewise: Piecewise
         flags | _opens_extinction(event, points, piecewise)
         for flags, (event, points) in zip(by_group, groups, strict=True)
     ]
+
+
+def crisis_flags(crises: Sequence[Curve], piecewise: PiecewiseMap) -> list[Array]:
+    """Where each curve is observable: the verdict of the middle of each short stretch, by a majority."""
+    samples = [stretches(curve.points) for curve in crises]
+    groups = [
+        (cast(Crisis, curve.event), curve.points[:, middles])
+        for curve, (middles, _) in zip(crises, samples, strict=True)
+    ]
+    verdicts = ends_attractor(groups, piecewise)
+    return [by_majority(flags)[at] for flags, (_, at) in zip(verdicts, samples, strict=True)]
 
 
 def _opens_extinction(event: Crisis, points: Floats, piecewise: PiecewiseMap) -> Array | bool:
@@ -91,7 +105,4 @@ def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
 
 
 def _orbit(x: Floats, parameters: Parameters, piecewise: PiecewiseMap) -> Floats:
-    orbit = np.empty((_BLOCK, *x.shape))
-    for row in orbit:
-        row[...] = x = piecewise.step([x], parameters)[0]
-    return orbit
+    return piecewise.orbit(x[None], parameters, 1 + _BLOCK)[1:, 0]

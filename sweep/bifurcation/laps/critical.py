@@ -7,7 +7,7 @@ import numpy as np
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import stacked
 from sweep.bifurcation.laps.pieces import BESIDE, Cells
-from sweep.bifurcation.piecewise import JUMP
+from sweep.bifurcation.piecewise import is_jump
 
 SMOOTH = -1
 
@@ -30,7 +30,7 @@ def find_joints(cells: Cells, steps: int) -> Joints:
     right = left + 1
     trend = np.sign(pieces.images[1] - pieces.images[0])
     size = abs(pieces.images[1, left]) + abs(pieces.ends[1, left])
-    jumps = abs(pieces.images[0, right] - pieces.images[1, left]) > JUMP * size
+    jumps = is_jump(pieces.images[1, left], pieces.images[0, right], size)
     is_critical = jumps | (trend[left] != trend[right])
     is_border = pieces.branch[left] != pieces.branch[right]
 

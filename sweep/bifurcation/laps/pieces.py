@@ -152,11 +152,23 @@ def _cutting_functions(model: Model) -> Iterator[Expr]:
             yield ex.node("sin", ex.constant(np.pi) * step.args[0])
         elif step in model.borders:
             yield step.args[0] - step.args[1]
-        elif step.op in ("div", "log", "sqrt", "pow"):
-            risky = step.args[1 if step.op == "div" else 0]
-            if model.depends_on_state(risky):
-                yield risky
+        elif (risky := _singular_where_zero(step)) and model.depends_on_state(risky):
+            yield risky
     yield model.jacobian[0][0]
+
+
+def _singular_where_zero(step: Expr) -> Expr | None:
+    """What is 0 at the operation's poles, and at the ends of its domain."""
+    match step.op, step.args:
+        case ("div", [_, argument]) | ("log" | "log2" | "log10" | "sqrt" | "pow", [argument, *_]):
+            return argument
+        case "log1p", [argument]:
+            return ex.ONE + argument
+        case "asin" | "acos", [argument]:
+            return (ex.ONE - argument) * (ex.ONE + argument)
+        case "tan", [argument]:
+            return ex.node("cos", argument)
+    return None
 
 
 def _first_knots(cells: Cells) -> Knots:
@@ -167,7 +179,7 @@ def _first_knots(cells: Cells) -> Knots:
     phases = [
         step.args[0]
         for step in ex.walk(model.updates)
-        if step.op in ("sin", "cos", "floor") and model.depends_on_state(step)
+        if step.op in ("sin", "cos", "tan", "floor") and model.depends_on_state(step)
     ]
     if phases:
         low, high = _range(cells, x)

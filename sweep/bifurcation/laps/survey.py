@@ -14,7 +14,8 @@ from sweep.bifurcation.laps.pieces import Cells
 from sweep.bifurcation.laps.search import find_cycles
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
-from sweep.bifurcation.seeding import Family, Guesses, families, local_guesses
+from sweep.bifurcation.progress import Progress
+from sweep.bifurcation.seeding import Family, Guesses, Hints, families, local_guesses
 from sweep.job import Job
 
 CRISIS_STEPS = 2  # the critical value, and its image
@@ -29,11 +30,20 @@ class LapSurvey:
     cycles: list[Cycles]
     joints: Joints
     max_period: int
+    is_non_negative: bool = False  # where it holds, the search has kept to it and the floor ends the curves
 
     @classmethod
     def at(
-        cls, job: Job, piecewise: PiecewiseMap, plane: Plane, max_period: int, places: Floats
+        cls,
+        job: Job,
+        piecewise: PiecewiseMap,
+        plane: Plane,
+        max_period: int,
+        places: Floats,
+        hints: Hints | None,
+        progress: Progress,
     ) -> "LapSurvey":
+        """It is complete and quick, so it needs no hints and reports no progress."""
         cells = Cells.of(job, piecewise, plane.parameters(places), places.shape[1])
         joints = find_joints(cells, max(max_period, CRISIS_STEPS))
         return cls(piecewise, places, find_cycles(cells, max_period), joints, max_period)
