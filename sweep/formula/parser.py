@@ -6,7 +6,7 @@ message can give the whole formula as it was probably meant.
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from functools import partial, reduce
@@ -47,7 +47,8 @@ class _Level(IntEnum):
     POWER = auto()
 
 
-_ARITHMETIC = {
+_Operator = Callable[[Expr, Expr], Expr]
+_ARITHMETIC: dict[str, tuple[_Level, _Operator]] = {
     "+": (_Level.SUM, partial(node, "add")),
     "-": (_Level.SUM, partial(node, "sub")),
     "*": (_Level.PRODUCT, partial(node, "mul")),
@@ -56,7 +57,7 @@ _ARITHMETIC = {
     "%%": (_Level.R_MODULO, ex.modulo),
     "^": (_Level.POWER, ex.power),
 }
-_COMPARISONS = {
+_COMPARISONS: dict[str, _Operator] = {
     "<": partial(node, "lt"),
     "<=": partial(node, "le"),
     ">": lambda a, b: node("lt", b, a),

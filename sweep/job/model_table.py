@@ -22,6 +22,7 @@ MAX_VARIABLES = 16
 MAX_SEASON = 2**16  # the longest period that can be looked for
 KEYS = ("growth", "rule", "map", "yield", "define", "extinction", "time", "season")
 
+_CATALOGUES: dict[str, Mapping[str, object]] = {"growth": GROWTH, "rule": RULES, "map": MAPS}
 _GROWN = ex.symbol("f")
 
 
@@ -98,7 +99,7 @@ class _Formulas:
             return
         as_name = text.replace("-", "_").replace(" ", "_")
         if is_name(text) or (is_name(as_name) and closest(as_name, catalogue)):
-            for other, entries in {"growth": GROWTH, "rule": RULES, "map": MAPS}.items():
+            for other, entries in _CATALOGUES.items():
                 if as_name in entries and entries is not catalogue:
                     raise JobError(
                         f'{key}: {as_name!r} belongs under another key; write {other} = "{as_name}"'

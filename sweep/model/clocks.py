@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from itertools import groupby
+from typing import NamedTuple
 
 from sweep.formula import expression as ex
 from sweep.formula.evaluation import evaluate
@@ -12,6 +14,14 @@ from sweep.model.roles import HIDDEN_CLOCK
 
 TIME = ex.symbol("[time]")  # stands for the job's step counter until the season is known
 _CLOCK = ex.symbol(HIDDEN_CLOCK)
+_MOST_PHASES = 4096  # of a phase that counts as repeating; an irrational one is never this near a fraction
+_RATIONAL = 1e-14  # the rounding in 2*pi/12 and the like
+_TICKS = 2**36  # between two phases, so that a start moves by next to nothing when it is put on a tick
+
+
+class Clock(NamedTuple):
+    update: Expr
+    season: int  # 0 if it never repeats, and 1 if that is not known
 
 
 class Calendar:
@@ -24,12 +34,10 @@ class Calendar:
         self.season = math.lcm(self._time_repeats, *lengths)  # 0 if it never repeats
 
     @property
-    def tick(self) -> Expr:
-        """The clock's update."""
+    def clock(self) -> Clock:
         later = _CLOCK + ex.ONE
-        return (
-            ex.where(ex.node("lt", later, ex.constant(self.season)), later, ex.ZERO) if self.season else later
-        )
+        wrapped = ex.where(ex.node("lt", later, ex.constant(self.season)), later, ex.ZERO)
+        return Clock(wrapped if self.season else later, self.season)
 
     def expand(self, root: Expr) -> Expr:
         new = {TIME: self._phase(self._time_repeats)}
@@ -53,23 +61,25 @@ class Calendar:
         return result
 
 
-def counters(updates: Mapping[str, Expr]) -> dict[str, int]:
-    """The job's variables that only count steps, with their seasons: 0 if never repeating, 1 if not known.
+def counters(updates: Mapping[str, Expr]) -> dict[str, Clock]:
+    """The job's variables that only count steps.
 
     Something must be left to measure, so a map of counters alone has none.
     """
     own_variables = [name for name in updates if is_name(name)]
-    seasons = {}
+    clocks = {}
     for name in own_variables:
         own, update = ex.symbol(name), updates[name]
-        if update is own or update.names & {*updates, ex.RANDOM} != {name}:
+        if update is own or update.names & {*updates, HIDDEN_CLOCK, ex.RANDOM} != {name}:
             continue
         is_forcing = any(name in other.names for key, other in updates.items() if key != name)
         if (stride := _stride(update, own)) and (is_forcing or _whole(stride)):
-            seasons[name] = 0
+            clocks[name] = Clock(update, 0)
         elif _counts(update, own):
-            seasons[name] = _season(update, own)
-    return seasons if len(seasons) < len(own_variables) else {}
+            clocks[name] = Clock(update, _season(update, own))
+        elif is_forcing and (phase := _repeating_phase(update, own)):
+            clocks[name] = phase
+    return clocks if len(clocks) < len(own_variables) else {}
 
 
 def _counts(update: Expr, own: Expr) -> bool:
@@ -100,6 +110,24 @@ def _season(update: Expr, own: Expr) -> int:
             if stride and (whole := _whole(stride)):
                 return abs(modulus) // math.gcd(modulus, whole)
     return 1
+
+
+def _repeating_phase(update: Expr, own: Expr) -> Clock | None:
+    """Such as mod(p + 1/12, 1). Rounding would keep it from ever repeating, so it moves by whole ticks."""
+    if update.op != "mod" or update.names != own.names or update.args[0].op != "add":
+        return None
+    if not (stride := _stride(update.args[0], own)) or update.args[1].names:
+        return None
+    turns, full_turn = map(float, evaluate([stride / update.args[1], update.args[1]], {}))
+    if not math.isfinite(turns):
+        return None
+    share = Fraction(turns).limit_denominator(_MOST_PHASES)
+    if not math.isclose(turns, share, rel_tol=_RATIONAL):
+        return None
+    per_turn, per_step = share.denominator * _TICKS, share.numerator % share.denominator * _TICKS
+    tick = ex.constant(full_turn / per_turn)
+    ticks = ex.node("floor", own / tick + ex.constant(0.5)) + ex.constant(per_step)
+    return Clock(ex.modulo(ticks, ex.constant(per_turn)) * tick, share.denominator)
 
 
 def _stride(update: Expr, own: Expr) -> Expr | None:

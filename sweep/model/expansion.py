@@ -26,10 +26,10 @@ def expanded(typed: Model, calendar: Calendar) -> Model:
     for variable, longest in longest_delays(typed).items():
         for delay in range(longest):
             updates[history_name(variable, delay + 1)] = ex.symbol(history_name(variable, delay))
-    if calendar.season != 1:
-        updates[HIDDEN_CLOCK] = calendar.tick
-    seasons = counters(updates) | ({HIDDEN_CLOCK: calendar.season} if HIDDEN_CLOCK in updates else {})
-    movable = updates.keys() - seasons.keys()
+    hidden = {HIDDEN_CLOCK: calendar.clock} if calendar.season != 1 else {}
+    clocks = counters(updates) | hidden
+    updates |= {name: clock.update for name, clock in clocks.items()}
+    movable = updates.keys() - clocks.keys()
 
     def finished(root: Expr | None, *also_movable: str) -> Expr | None:
         return root and without_cancellation(calendar.expand(root), movable | set(also_movable))
@@ -42,6 +42,6 @@ def expanded(typed: Model, calendar: Calendar) -> Model:
         growth=finished(typed.growth),
         rule=finished(typed.rule, "f"),
         extinct_when=finished(typed.extinct_when),
-        clocks=tuple(seasons),
-        season=math.lcm(*seasons.values()),
+        clocks=tuple(clocks),
+        season=math.lcm(*(clock.season for clock in clocks.values())),
     )

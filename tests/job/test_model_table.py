@@ -76,6 +76,8 @@ def test_a_delayed_and_seasonal_rule_keeps_its_floors():
         ("mod(k, 3) + 1", 3),
         ("mod(k + 2, 6)", 3),
         ("mod(k - 1, 2*3)", 6),
+        ("mod(k + 1/12, 1)", 12),
+        ("mod(k + 1, 365.25)", 1),
         ("k + 1", 0),
         ("k + dt", 0),
         ("mod(k + 1, P)", 1),
@@ -98,13 +100,25 @@ def test_a_counter_is_a_clock(update, season):
         "mod(2*k, 5)",
         "mod(k + omega, 1)",
         "k + x",
+        "mod(k + 1/sqrt(2), 1)",
+        "k + seasonal(1, 2)",
         "k + k[-1]",
         "k + normal()",
         "max(k - H, 0)",
     ],
 )
 def test_other_variables_are_not(update):
-    assert not read_model({"map": {"x": "x*k", "k": update}}).clocks
+    assert "k" not in read_model({"map": {"x": "x*k", "k": update}}).clocks
+
+
+@pytest.mark.parametrize("start", [0, 0.3, -7])
+def test_a_phase_repeats_exactly(start):
+    table = {"map": {"x": "x*cos(p)", "p": "mod(p + 2*pi*5/12, 2*pi)"}}
+    phases = path(table, {}, {"x": 1, "p": start}, 120)[1]
+    np.testing.assert_array_equal(phases[12:], phases[:-12])
+    np.testing.assert_allclose(
+        np.exp(1j * phases), np.exp(1j * (start + np.arange(1, 121) * np.pi * 5 / 6)), atol=1e-11
+    )
 
 
 def test_a_lone_counter_and_a_growing_stock_are_not():
