@@ -12,7 +12,7 @@ As typed, 1 - exp(-a*y) is 0 once a*y is below 1e-16. For each sum in a formula:
 A logarithm is treated like a sum, as log v is log1p(v - 1).
 """
 
-from collections.abc import Iterator, Set
+from collections.abc import Container, Iterator, Set
 from functools import reduce
 from typing import NamedTuple
 
@@ -58,9 +58,11 @@ class _Rewriter:
     def __init__(self, variables: Set[str]) -> None:
         self.variables = variables
         self.residues = Residues()
+        # Sums that were searched already. Each stays one term, or a map of many substeps would take minutes.
+        self.closed: set[Expr] = set()
 
     def sum(self, total: Expr) -> Expr:
-        terms = _terms(total)
+        terms = _terms(total, self.closed)
         # A formula may mend log(1 + v) by hand, with v - ((1 + v) - 1), which must vanish beside log1p.
         while _Term(1, ONE) in terms and _Term(-1, ONE) in terms:
             terms.remove(_Term(1, ONE))
@@ -75,13 +77,15 @@ class _Rewriter:
             terms = [term for place, term in enumerate(terms) if place not in places]
             terms.insert(places[0], _Term(1, increment))
             total = _total(terms)
+        if total.op in _SUMS and not _beyond_one(total):
+            self.closed.add(total)
         return total
 
     def logarithm(self, typed: Expr) -> Expr:
         (argument,) = typed.args
         if excess := _beyond_one(argument):
             return node("log1p", excess) * _from_natural(typed.op)
-        terms = _terms(argument)
+        terms = _terms(argument, ())
         if _Term(1, ONE) in terms:
             terms.remove(_Term(1, ONE))
             excess = _total(terms)
@@ -94,8 +98,8 @@ class _Rewriter:
     def cancelling(self, terms: list[_Term]) -> tuple[list[int], Expr, bool] | None:
         """The places of some terms whose limits cancel, their increment, and whether that is safe."""
         steps = walk(term.value for term in terms)
-        for small in self.suppositions(terms, steps):
-            splits = self.splits(steps, small)
+        for supposed in self.suppositions([term.value for term in terms], steps):
+            splits = self.splits(steps, supposed)
             parts = [splits.get(value) or _Split(value, ZERO) for _, value in terms]
             limits = {
                 place: term.sign * self.residues[part.limit] % PRIME
@@ -108,25 +112,27 @@ class _Rewriter:
                     return places, increment, all(parts[place].is_safe for place in places)
         return None
 
-    def suppositions(self, terms: list[_Term], steps: list[Expr]) -> Iterator[frozenset[Expr]]:
-        """The sets of sub-expressions that may be small together."""
+    def suppositions(self, values: list[Expr], steps: list[Expr]) -> Iterator[dict[Expr, _Split]]:
+        """Each splits a few sub-expressions of the terms, from which the splits of the others follow."""
+        # The outermost exponentials alone: an inner one changes a term only through those.
+        every = {step for step in steps if step.op == "exp"}
+        outer = [*values, *(arg for step in walk(values, known=every | self.closed) for arg in step.args)]
+        exponentials = dict.fromkeys(step for step in outer if step in every)
+        for step in exponentials:
+            yield {step: _Split(ONE, node("expm1", step.args[0]))}
+
         symbols = [step for step in steps if step.op == "symbol"]
         # A sum of parameters alone is computed once, so there any of them is worth a try.
         symbols = [step for step in symbols if step.label in self.variables] or symbols
-        exponentials = [step for step in steps if step.op == "exp"]
-        sets = [
-            *([step.args[0]] for step in exponentials),
-            *([step] for step in symbols),
-            *([step for step in symbols if step.label not in value.names] for _, value in terms),
-            *([step] for step in exponentials),
-        ]
-        return filter(None, dict.fromkeys(map(frozenset, sets)))
+        absent_from_a_term = (tuple(step for step in symbols if step.label not in v.names) for v in values)
+        for small in dict.fromkeys([*zip(symbols), *absent_from_a_term, *zip(exponentials)]):
+            yield {step: _Split(ZERO, step) for step in small}
 
-    def splits(self, steps: list[Expr], small: frozenset[Expr]) -> dict[Expr, _Split]:
-        """Of the steps that change with what is small."""
-        splits = {value: _Split(ZERO, value) for value in small}
+    def splits(self, steps: list[Expr], supposed: dict[Expr, _Split]) -> dict[Expr, _Split]:
+        """Of the steps that change with what is supposed to be small."""
+        splits = dict(supposed)
         for value in steps:
-            if value in small or value.op in CONDITIONS or splits.keys().isdisjoint(value.args):
+            if value in splits or value.op in CONDITIONS or splits.keys().isdisjoint(value.args):
                 continue
             parts = [splits.get(arg) or _Split(arg, ZERO) for arg in value.args]
             if split := self.split(value, parts):
@@ -204,12 +210,12 @@ def _zero_sums(residues: dict[int, int]) -> Iterator[list[int]]:
         earlier[residue] = place
 
 
-def _terms(total: Expr) -> list[_Term]:
+def _terms(total: Expr, closed: Container[Expr]) -> list[_Term]:
     """A sum that occurs twice is opened once, as named parts could double the terms at every level."""
     terms, opened, stack = [], set(), [_Term(1, total)]
     while stack:
         sign, value = term = stack.pop()
-        if value.op not in _SUMS or value in opened:
+        if value.op not in _SUMS or value in opened or value in closed:
             terms.append(term)
             continue
         opened.add(value)

@@ -22,6 +22,8 @@ class Residues:
         self._known: dict[Expr, int] = {}
 
     def __getitem__(self, root: Expr) -> int:
+        if root in self._known:
+            return self._known[root]
         for value in walk([root], known=self._known):
             self._known[value] = self._residue(value, [self._known[arg] for arg in value.args]) % PRIME
         return self._known[root]

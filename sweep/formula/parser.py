@@ -179,7 +179,7 @@ class _Parser:
                 return node("not", as_condition(self.expression(_Level.NOT)))
             case "!":
                 value = self.expression(_Level.SIGN)
-                if self.next.text in _ARITHMETIC | _COMPARISONS:
+                if self.next.text in _ARITHMETIC | _COMPARISONS or self.is_juxtaposed():
                     self.correct(token.start, token.end, "not ", "'!' reaches further in R than in C")
                 return node("not", as_condition(value))
             case "if" if self.next.text == "(":  # as in R
@@ -309,7 +309,10 @@ class _Parser:
 
     def call_without_brackets(self, token: Token) -> Expr:
         cause = f"{token.text!r} is a function and needs arguments in parentheses"
-        if not self.next.is_operand:
+        if (
+            not self.next.is_operand
+            or 1 not in functions.FUNCTIONS[functions.lookup(token.text) or ""].counts
+        ):
             raise self.error(cause)
         return self.unbracketed_argument(token.start, token.text, cause)
 

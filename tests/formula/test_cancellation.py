@@ -22,6 +22,7 @@ VANISHING = [
     "1 - exp(-a*y)",
     "exp(a*y) - 1",
     "-1 + exp(y)",
+    "exp(y)*(x + y) - (x + y)",
     "x - x*exp(-a*y)",
     "p*y + x - exp(-a*y)*x + y*y",
     "k*x*(1 - exp(-a*y/(1 + p*x)))",
@@ -99,6 +100,16 @@ def test_far_from_the_limit_it_is_what_was_typed(text):
     typed, new = evaluate([parse(text, "key"), rewritten(text)], point)
     finite = np.isfinite(typed)
     np.testing.assert_allclose(new[finite], typed[finite], rtol=1e-9, atol=1e-7)
+
+
+def test_named_parts_and_many_substeps():
+    point = FIXED | {"y": 1e-40}
+    escaping = rewritten("u = p + (1 - p)*exp(-a*y); u*(1 - u)")
+    assert evaluate([escaping], point)[0] == pytest.approx(0.65 * 1.3e-40, rel=1e-14, abs=0)
+    months = rewritten(
+        "; ".join(f"y{k + 1} = y{k or ''} - y{k or ''}*exp(y{k or ''})/2" for k in range(60)) + "; y60"
+    )
+    assert evaluate([months], point)[0] == pytest.approx(1e-40 / 2**60, rel=1e-14, abs=0)
 
 
 def test_a_saturated_sigmoid_and_small_parameters():
