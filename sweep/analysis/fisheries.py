@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sweep.analysis.orbit import MAX_STEPS, orbit
+from sweep.analysis.orbit import MAX_STEPS, at_point, orbit
 from sweep.errors import JobError
 from sweep.job import JobLike, as_job, fields
 from sweep.measure import trace
@@ -25,7 +25,7 @@ def flow(
     times = np.linspace(
         0, _positive(duration, "duration"), fields.integer(fields.plain(points), "points", 2, 10**7)
     )
-    point = job_of(orbit(job, 0, harvest_from=0, replicates=None, backend=backend, **values))
+    point = at_point(job, values)
     dt = point.fixed["dt"]
     if duration / dt > MAX_STEPS:
         raise JobError(f"duration: it spans {duration / dt:.3g} steps of dt; the limit is {MAX_STEPS:.0e}")

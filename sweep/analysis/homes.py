@@ -84,7 +84,8 @@ def _floors(job: Job, orbits: Orbits, points: Floats) -> Floats:
     """Where a stock that is present may count as lost, so that only the orbit algorithm can tell its fate."""
     floors = np.full(points.shape[:2], -np.inf)
     if orbits.model.extinction:
+        # Cohorts that take turns are each 0 at times, and yet their total may pass `extinct_below`.
+        usual = points.max(axis=-1) if job.budget.extinct_below else points.min(axis=-1)
         for row in stock_rows(orbits):
-            threshold = max(job.budget.extinct_below, SMALLEST_SIZE)
-            floors[row, points[row].min(axis=-1) > SMALLEST_SIZE] = threshold
+            floors[row, usual[row] > SMALLEST_SIZE] = max(job.budget.extinct_below, SMALLEST_SIZE)
     return floors

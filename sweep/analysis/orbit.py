@@ -15,8 +15,8 @@ from sweep.arrays import Floats
 from sweep.backends import devices
 from sweep.errors import JobError, suggestion
 from sweep.formula import expression as ex
-from sweep.formula.evaluation import evaluate
 from sweep.job import Job, JobLike, as_job, fields
+from sweep.job.outputs import exponents
 from sweep.measure import Trace, measure_chosen, trace
 from sweep.measure.elementwise import kernel_operations
 from sweep.measure.grid import starts_of
@@ -27,7 +27,7 @@ from sweep.regime import Regime
 from sweep.store import job_of
 
 MAX_STEPS = 10**8
-_SUMMARY = ("period", "lyapunov", "observed")
+_SINGLE_PRECISION = 2e-7
 
 
 def orbit(
@@ -45,13 +45,14 @@ def orbit(
     otherwise the job's first. The first `harvest_from` steps have growth only.
 
     The attributes describe the attractor that the orbit goes to, however few `steps` are asked for:
-    `regime`, `period`, `lyapunov`, the symbolic `word` of a cycle, and `rotation_number`.
+    `regime`, `period`, `lyapunov`, `lyapunov_spectrum` and `rotation_number` as a sweep gives them, and the
+    symbolic `word` of a cycle.
 
     A noisy job gives a sample path, or that many `replicates` along a second dimension, with neither
     `branch` nor attractor.
     """
     job = job_of(job) if isinstance(job, xr.Dataset) else as_job(job)
-    point = _at_point(job, values)
+    point = at_point(job, values)
     steps = fields.integer(fields.plain(steps), "steps", 0, MAX_STEPS)
     harvest_from = fields.integer(fields.plain(harvest_from), "harvest_from", 0, MAX_STEPS)
     attrs = {"title": point.title, "job": json.dumps(point.resolved()), "harvest_from": harvest_from}
@@ -76,7 +77,7 @@ def orbit(
     return xr.Dataset(data, {"step": np.arange(steps + 1)}, attrs | _attractor(point, start, backend))
 
 
-def _at_point(job: Job, values: Mapping[str, float]) -> Job:
+def at_point(job: Job, values: Mapping[str, float]) -> Job:
     variables = [name for name in job.model.variables if name != HIDDEN_CLOCK]
     parameters = [*job.fixed, *job.axes]
     for name in sorted({"step", "yield", "branch"} & set(variables)):
@@ -117,36 +118,30 @@ def _columns(model: Model, path: Trace) -> dict[str, Any]:
 
 
 def _attractor(job: Job, start: Floats, backend: str) -> dict[str, Any]:
-    model = job.model
-    summary = {"regime": Regime.DIVERGENT.name.lower(), "period": 0, "lyapunov": math.nan}
-    described = {"word": "", "rotation_number": math.nan}
+    model, count = job.model, exponents(job.model)
+    found: dict[str, Any] = {
+        "regime": Regime.DIVERGENT.name.lower(),
+        "period": 0,
+        "lyapunov": math.nan,
+        "lyapunov_spectrum": [math.nan] * count,
+        "word": "",
+        "rotation_number": math.nan,
+    }
     if not np.isfinite(start).all():
-        return summary | described
-    single = job.replace({"record": list(_SUMMARY), "orbit.bands": False})
-    arrays = measure_chosen(single, [0], devices(backend)[0], states=start)
-    final = arrays.pop("state")
-    measured = {name: array.item() for name, array in arrays.items()}
-    regime = Regime(measured["regime"])
-    if regime in (Regime.PERIODIC, Regime.QUASIPERIODIC, Regime.CHAOTIC):
-        path = trace(model, job.fixed, final, min(measured["observed"], 2**20), backend=backend)
-        described["rotation_number"] = _rotation_number(model, job.fixed, path)
-        if regime == Regime.PERIODIC:
-            described["word"] = cycle_word(model, path.branches[:, 0].tolist())
-    return {
-        "regime": regime.name.lower(),
-        "period": measured["period"],
-        "lyapunov": measured["lyapunov"],
-    } | described
-
-
-def _rotation_number(model: Model, parameters: Mapping[str, float], path: Trace) -> float:
-    """An angle's turns per step; else the share of steps beyond a border; else that of steps down."""
-    states = path.states[:, :, 0]
-    for update in model.updates:
-        if model.modulus(update):
-            values = {**parameters, **dict(zip(model.variables, states[:-1].T, strict=True))}
-            return float(evaluate([update.args[2]], values)[0].mean())
-    if len(model.borders) > len(model.floors):
-        return float(np.mean(path.branches > 0))
-    falls = np.roll(states[:-1, 0], -1) < states[:-1, 0]
-    return float(falls.mean())
+        return found
+    # A single exponent is its own spectrum, which spares a compilation.
+    names = ["period", "lyapunov", "rotation_number", *["lyapunov_spectrum"] * (count != 1)]
+    single = job.replace({"record": names, "orbit.bands": False})
+    measured = measure_chosen(single, [0], devices(backend)[0], states=start)
+    found |= {name: measured[name][0].tolist() for name in names}
+    found["regime"] = Regime(measured["regime"].item()).name.lower()
+    if count == 1:
+        found["lyapunov_spectrum"] = [found["lyapunov"]]
+    if period := found["period"]:
+        path = trace(model, job.fixed, measured["state"], period, backend=backend)
+        found["word"] = cycle_word(model, path.branches[:, 0].tolist())
+        # A cycle makes whole turns, which restores the digits that single precision drops.
+        turns = found["rotation_number"] * period
+        if abs(turns - np.rint(turns)) <= _SINGLE_PRECISION * period:
+            found["rotation_number"] = round(turns) / period
+    return found

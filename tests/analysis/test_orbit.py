@@ -5,6 +5,7 @@ import pytest
 
 import sweep
 from tests import reference
+from tests.analysis.test_attractors import DELAYED_LOGISTIC
 from tests.orbits import CIRCLE, HENON, LOGISTIC, TCC, TH, span
 
 JOB = {"model": TCC, "parameters": {"r": 3, "T": 1.5, "H": span(0.3, 1.6, 9)}, "initial": {"x": [0.3, 0.9]}}
@@ -34,6 +35,21 @@ def test_states_yields_and_symbols(backend):
 def test_word_and_rotation_number(job, values, period, word, rotation):
     path = sweep.orbit(job, 0, **values)
     assert (path.regime, path.period, path.word, path.rotation_number) == ("periodic", period, word, rotation)
+
+
+def test_the_rotation_number_on_an_invariant_circle_is_the_sweeps():
+    job = {"model": DELAYED_LOGISTIC, "parameters": {"r": [2.1, 2.19]}, "initial": {"x": 0.2, "y": 0.2}}
+    found = [sweep.orbit(job, 0, r=r).rotation_number for r in (2.1, 2.19)]
+    assert found == [pytest.approx(0.15610602, abs=1e-6), 1 / 7]
+    swept = sweep.run(job | {"record": ["rotation_number"]})["rotation_number"]
+    np.testing.assert_array_equal(np.float32(found), swept.squeeze())
+
+
+def test_the_spectrum():
+    job = {"model": HENON, "parameters": {"a": 1, "b": 0.3}}
+    assert sweep.orbit(job, 0).lyapunov_spectrum == pytest.approx([-0.1612, -1.0428], abs=2e-4)
+    path = sweep.orbit(JOB, 0, H=0.83)
+    assert path.lyapunov_spectrum == [path.lyapunov]
 
 
 def test_harvest_that_begins_later():
