@@ -36,6 +36,8 @@ KINDS = {
     "survivors": _MAP,
     "basins": _MAP,
     "yields": ("along",),
+    "trade_offs": ("variable",),
+    "branches": ("variable",),
     "slices": ("variable", "along", "count", *_MAP, *_SCALE),
     "orbit_diagram": ("variable", "overlays", "limits", "log"),
     "cobweb": ("iterate", "steps", "limits"),
@@ -227,6 +229,8 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
         if "variable" not in given:
             raise JobError(f"--variable: missing; choose from {', '.join(map(str, ds.data_vars))}")
         given["name"] = given.pop("variable")
+    elif kind in ("branches", "trade_offs") and "variable" in given:
+        given["name" if kind == "branches" else "shock"] = given.pop("variable")
 
     drawn = getattr(sweep.plot, kind)(source, **given)
     ax: Axes = drawn[0] if kind == "slices" else drawn

@@ -1,6 +1,7 @@
 """Pictures of results and of single orbits. Every plot takes and returns Matplotlib Axes."""
 
 from sweep.plot.basins import basins
+from sweep.plot.branches import branches
 from sweep.plot.curves import curves
 from sweep.plot.cycles import cycles
 from sweep.plot.noise import compare, error_bands
@@ -12,6 +13,7 @@ from sweep.plot.series import flow, sample_paths
 from sweep.plot.slices import slices
 from sweep.plot.styles import style
 from sweep.plot.survivors import survivors
+from sweep.plot.trade_offs import trade_offs
 from sweep.plot.trajectories import cobweb, portrait, time_series
 from sweep.plot.variables import attractors, variable
 from sweep.plot.yields import yields
@@ -19,6 +21,7 @@ from sweep.plot.yields import yields
 __all__ = [
     "attractors",
     "basins",
+    "branches",
     "cobweb",
     "compare",
     "curves",
@@ -35,6 +38,7 @@ __all__ = [
     "style",
     "survivors",
     "time_series",
+    "trade_offs",
     "variable",
     "yields",
 ]
