@@ -77,12 +77,6 @@ class FreeArray:
     def get(self, *, out, blocking) -> None:
         pass
 
-    def take(self, indices):
-        return FreeArray(indices.shape, self.dtype)
-
-    def argsort(self):
-        return self
-
 
 def taped_cupy(tape: Tape, counts: Counter, *, is_replay: bool):
     cupy = make_cupy(1, MEMORY)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+import xarray as xr
 
 import sweep
 from sweep.arrays import Array
@@ -24,10 +25,11 @@ _HARVESTED = {
     "parameters": {"r": 3.5, "T": _span(0, 3.6, 19), "q": _span(0, 1, 17)},
     "initial": {"x": 0.37},
 }
+# Cycles, tori, chaos and the loss of a species.
 _PLANAR = {
-    "model": {"map": "henon"},
-    "parameters": {"a": _span(0, 1.6, 19), "b": _span(-0.4, 0.4, 17)},
-    "initial": {"x": 0.1, "y": 0.1},
+    "model": {"map": "beddington"},
+    "parameters": {"r": _span(0.5, 3.2, 13), "a": _span(0.5, 6, 11)},
+    "record": ["default", "invasion", "lyapunov_spectrum", "rotation_number", "lyapunov_se"],
 }
 _NOISY = {
     "model": {"growth": "ricker", "rule": "threshold"},
@@ -37,13 +39,18 @@ _NOISY = {
 }
 
 
-def _run(job: Mapping[str, Any], backend: str) -> Results:
+def _run(job: Mapping[str, Any], backend: str) -> xr.Dataset:
     return sweep.run(job, backend=backend, progress=False)
 
 
 def _trajectories(backend: str) -> Results:
     job = sweep.Job(_HARVESTED).replace(T=3, q=0.1)
     return vars(trace(job.model, job.fixed, [np.linspace(0, 3, 50)], 100, skip=100, backend=backend))
+
+
+def _shocks(backend: str) -> Results:
+    result = _run(sweep.Job(_HARVESTED).replace(T=[1, 3.4], q=[0.05, 0.5]), "cpu")
+    return sweep.resilience(result, scan=4, backend=backend)
 
 
 def _functions(backend: str) -> Results:
@@ -63,6 +70,7 @@ TRIALS: dict[str, Callable[[str], Results]] = {
     "two variables": partial(_run, _PLANAR),
     "followed lines": partial(_run, _HARVESTED | {"orbit": {"follow": "q"}}),
     "noise": partial(_run, _NOISY),
+    "shocks": _shocks,
     "trajectories": _trajectories,
     "functions": _functions,
 }

@@ -114,13 +114,6 @@ class DeviceArray:
         assert (out.shape, blocking) == (self.shape, False)
         current("stream").copies.append((out, self._here().copy()))
 
-    def take(self, indices):
-        assert (indices._here() >= 0).all(), "CuPy wraps indices round"
-        return DeviceArray.holding(self._here().take(indices._here()))
-
-    def argsort(self):
-        return DeviceArray.holding(self._here().argsort(kind="stable"))
-
     def _here(self):
         assert current("device") == self._device, "the array is on another device"
         assert current("stream").device == self._device, "the stream is another device's"
