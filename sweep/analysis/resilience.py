@@ -2,8 +2,9 @@
 
 1. Scan. Shares from 1/128 upwards are removed at every point of the attractor, until one does harm. Basins
    interleave, so a bisection alone could pass over a fatal share and find a larger one.
-2. An aperiodic attractor has too many points for that, so each share is tried at a different few. The scan
-   then steps back down for as long as any of the points is harmed.
+2. For a cycle that is harmed, scan the smaller shares again in finer steps, as basins thin out towards their
+   edge. An aperiodic attractor has too many points for a full scan, so each share is tried at a different
+   few. Its scan then steps back down for as long as any of the points is harmed.
 3. Bisect between the harmful share and the one before it, on the points that are still in doubt.
 4. Where the tipping shock does not kill, go on from there in the same way for the fatal one.
 
@@ -31,10 +32,11 @@ from sweep.regime import Regime
 from sweep.store import job_of
 
 SHOCKS = {"fatal_shock": "smallest fatal shock", "tipping_shock": "smallest tipping shock"}
-SCAN = 128
+SCAN, FINER = 128, 8
 WHOLE = 2**16  # shares are counted in these parts, so one part is the resolution of the bisection
 POINTS_A_SHARE = 32  # of an aperiodic attractor, in the scan
-_SHARES_AT_ONCE, _TRIALS_AT_ONCE, _ORBITS_IN_A_TILE = 16, 2**19, 2**16
+_FEWEST_ROUNDS = 4  # of a scan: an attractor that is harmed in one round is spared the next
+_POINTS_AT_ONCE, _TRIALS_AT_ONCE, _ORBITS_IN_A_TILE = 2**15, 2**19, 2**16
 
 Harm = Callable[[Array, Floats], Array]  # stored orbits and their shocked states -> whether each is harmed
 
@@ -99,7 +101,7 @@ def _of_tile(job: Job, scan: int, orbits: Orbits) -> list[Floats]:
     fates, shocks = _Fates(job, orbits), np.full((2, len(orbits)), np.nan)
 
     cycles = np.flatnonzero(is_leader & (regime == Regime.PERIODIC.value))
-    for batch, length in orbits.batches(period[cycles], _TRIALS_AT_ONCE // _SHARES_AT_ONCE):
+    for batch, length in orbits.batches(period[cycles], _POINTS_AT_ONCE):
         which = cycles[batch]
         search = _Search(orbits, which, *cycle_homes(job, orbits, which, length), period[which], scan)
         shocks[:, which] = search.shocks(fates)
@@ -143,7 +145,7 @@ class _Search:
         self._orbits, self._which, self._homes, self._counts = orbits, which, homes, counts
         self._points, self._width = points.reshape(len(points), -1), points.shape[-1]
         self._living = np.flatnonzero(np.isfinite(points[0, :, 0]))
-        self._shares = np.minimum(np.arange(1, scan + 1) * WHOLE // scan, WHOLE - 1)
+        self._scan_steps = scan
 
     def shocks(self, fates: _Fates) -> Floats:
         """The fatal and the tipping shocks."""
@@ -159,10 +161,14 @@ class _Search:
 
     def _smallest(self, harm: Harm, chosen: Array, safe: Array) -> Array:
         """Each `chosen` attractor's least harmful share above its `safe` one, and otherwise `WHOLE`."""
-        high = self._scan(harm, chosen, safe)
+        scanned = _shares(self._scan_steps)
+        high = self._scan(harm, chosen, scanned, safe, np.full(len(safe), WHOLE))
+        if self._homes.are_cycles:
+            scanned = _shares(FINER * self._scan_steps)
+            high = self._scan(harm, np.flatnonzero(high < WHOLE), scanned, safe, high)
 
         def step_below(shares: Array) -> Array:
-            return np.asarray(np.maximum(np.r_[0, self._shares][np.searchsorted(self._shares, shares)], safe))
+            return np.asarray(np.maximum(np.r_[0, scanned][np.searchsorted(scanned, shares)], safe))
 
         low = step_below(high)
         while not self._homes.are_cycles and (chosen := chosen[((high < WHOLE) & (low > safe))[chosen]]).size:
@@ -179,11 +185,17 @@ class _Search:
             owner, point = owner[is_in_doubt], point[is_in_doubt]
         return high
 
-    def _scan(self, harm: Harm, chosen: Array, safe: Array) -> Array:
-        high = np.full(len(safe), WHOLE)
-        for first in range(0, len(self._shares), _SHARES_AT_ONCE):
-            steps = np.arange(first, min(first + _SHARES_AT_ONCE, len(self._shares)))
-            row, step = np.nonzero(self._shares[steps] > safe[chosen, None])
+    def _scan(self, harm: Harm, chosen: Array, shares: Array, safe: Array, high: Array) -> Array:
+        """`high`, lowered to the first harmful one of the `shares` between `safe` and it."""
+        per_share = (
+            int(self._counts[chosen].sum()) if self._homes.are_cycles else POINTS_A_SHARE * len(chosen)
+        )
+        at_once = min(max(_TRIALS_AT_ONCE // max(per_share, 1), 1), -(-len(shares) // _FEWEST_ROUNDS))
+        for first in range(0, len(shares), at_once):
+            steps = np.arange(first, min(first + at_once, len(shares)))
+            row, step = np.nonzero(
+                (shares[steps] > safe[chosen, None]) & (shares[steps] < high[chosen, None])
+            )
             owner, step = chosen[row], steps[step]
             if self._homes.are_cycles:
                 counts = self._counts[owner]
@@ -193,9 +205,8 @@ class _Search:
                 counts, spacing = np.full(len(owner), POINTS_A_SHARE), self._width // POINTS_A_SHARE
                 point = _counting(counts) * spacing + np.repeat(step % spacing, counts)
                 point[::POINTS_A_SHARE] = 0
-            owner, share = np.repeat(owner, counts), np.repeat(self._shares[step], counts)
+            owner, share = np.repeat(owner, counts), np.repeat(shares[step], counts)
             high = np.minimum(high, self._least_harmful(harm, owner, point, share)[0])
-            chosen = chosen[high[chosen] == WHOLE]
         return high
 
     def _every_point(self, chosen: Array) -> tuple[Array, Array]:
@@ -228,6 +239,11 @@ class _Search:
             np.minimum.at(least, owner[harmed], share[harmed])
             suspects = suspects[share[suspects] < least[owner[suspects]]]
         return least, has_stayed_away
+
+
+def _shares(steps: int) -> Array:
+    """Evenly spaced, up to all but total removal."""
+    return np.unique(np.clip(np.arange(1, steps + 1) * WHOLE // steps, 1, WHOLE - 1))
 
 
 def _counting(counts: Array) -> Array:

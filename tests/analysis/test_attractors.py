@@ -59,6 +59,7 @@ def test_chaotic_attractors_merge_at_their_crisis(backend):
     assert cells["n_attractors"].values.tolist() == [2, 2, 1, 1]
 
 
+@pytest.mark.exhaustive
 def test_chaotic_attractors_with_interleaved_bands_are_told_apart(backend):
     """One has its bands in [0, 1] and [2, 3], the other in [1, 2] and [3, 4]."""
     model = {"map": "u = x - floor(x); mod(floor(x) + 2, 4) + 0.02 + 3.8*u*(1 - u)"}
@@ -190,6 +191,7 @@ def test_tori_that_lie_close_together_are_told_apart(gap):
     assert cell["reaches"].values.tolist() == [0, 0, 1, 1, 2]
 
 
+@pytest.mark.exhaustive
 def test_chaotic_rivals_do_not_meet_in_their_troughs():
     rivals = {"map": {"x": "x*exp(r - x - 3*y)", "y": "y*exp(r - y - 3*x)"}}
     cells = found(rivals, {"x": [0, 0.3, 0.5], "y": [0, 0.4, 0.7]}, r=[3, 4.3]).isel(start=[1, 2, 3, 6])
@@ -225,12 +227,12 @@ def test_a_cell_that_takes_several_batches(monkeypatch):
 
 
 def test_an_axis_named_attractor():
-    model = {"map": "attractor*x - x^3", "extinction": False}
-    cells = found(model, {"x": [-0.3, 0.4]}, attractor=[0.5, 1.5])
+    model = {"map": "attractor*x - reaches*x^3", "extinction": False}
+    cells = found(model, {"x": [-0.3, 0.4]}, attractor=[0.5, 1.5], reaches=1)
     assert cells["n_attractors"].values.tolist() == [1, 2]
     assert cells["basin_share"].dims == ("attractor", "attractor_")
     with pytest.raises(sweep.JobError, match=r"parameters.reaches: sweep.attractors uses this name"):
-        found({"map": "reaches*x - x^3", "extinction": False}, {"x": [-0.3, 0.4]}, reaches=[0.5, 1.5])
+        found(model, {"x": [-0.3, 0.4]}, attractor=1.5, reaches=[1, 2])
 
 
 def test_a_variable_with_a_dimension_of_its_own():

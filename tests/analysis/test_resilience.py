@@ -7,8 +7,7 @@ import pytest
 import xarray as xr
 
 import sweep
-from sweep.analysis.resilience import resilience
-from sweep.analysis.trade_offs import trade_offs
+from sweep import resilience, trade_offs
 from tests.orbits import CIRCLE, PTH, TCC, assert_same_bits, span
 from tests.pictures import paper_result, with_regime
 
@@ -53,9 +52,9 @@ def allee(r, s, q):
     return lambda x: [(1 - q) * s * x / (1 + s * x) * x * np.exp(r * (1 - x))]
 
 
-def test_the_distance_to_an_allee_threshold(backend):
+def test_the_distance_to_an_allee_threshold():
     """The equilibria of 3x²/(1 + x²) are (3 ± √5)/2."""
-    cell = shocks_of(PATCHES, {"x": [0.1, 1, 5], "y": 0}, backend, a=3, b=0, d=0)
+    cell = shocks_of(PATCHES, {"x": [0.1, 1, 5], "y": 0}, a=3, b=0, d=0)
     for name in ("fatal_shock", "tipping_shock"):
         assert cell[name].values == pytest.approx([np.nan, 0.854102, 0.854102], abs=2e-5, nan_ok=True)
         assert cell[name].attrs["resolution"] == 2**-16
@@ -107,6 +106,19 @@ def test_interleaved_basins(start):
     cell = shocks_of(PTH, {"x": start}, r=2.6, T=0.75, q=0.395)
     assert_agree(cell, plain_loop(step, [start], 2, steps=6000))
     assert cell["tipping_shock"] < 0.5
+
+
+@pytest.mark.exhaustive
+def test_a_basin_that_thins_out_towards_its_edge():
+    """Beyond a share of 0.074, survival and extinction alternate ever more finely."""
+
+    def step(x):
+        grown = x * np.exp(2.8 * (1 - x))
+        return [np.maximum(grown - 0.6773 * (grown >= 0.6373), 0)]
+
+    model = {"growth": "ricker", "rule": "threshold_constant_catch"}
+    cell = shocks_of(model, {"x": 0.61}, r=2.8, H=0.6773, T=0.6373)
+    assert_agree(cell, plain_loop(step, [0.61], 2, steps=2000), 3e-3)
 
 
 @pytest.mark.parametrize(

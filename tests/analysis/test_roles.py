@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.analysis.resilience import resilience
+from sweep import resilience
 from sweep.analysis.stored import final_states
 from sweep.analysis.yields import harder_direction
 from tests.analysis.test_attractors import DELAYED_LOGISTIC
@@ -28,6 +28,7 @@ def closed(r, q):
     return step
 
 
+@pytest.mark.exhaustive
 def test_a_delay_is_like_its_expanded_form():
     r, starts = [1.5, 2.1, 2.19], [0.35, 0.475, 0.6]
     delayed = run(DELAYED, {"x": starts, "x[-1]": 0.4}, r=r)

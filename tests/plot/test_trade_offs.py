@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.analysis.trade_offs import trade_offs
 from tests.analysis.test_resilience import ALLEE
 from tests.orbits import span
 from tests.pictures import legend_of, new_axes
@@ -21,7 +20,7 @@ def test_no_setting_beats_a_marked_one_in_both():
     is_beaten = (every[:, None] < every[None]).all(axis=-1).any(axis=1)
     assert 0 < is_beaten.sum() < len(every)
     np.testing.assert_array_equal(np.sort(marked, axis=0), np.sort(every[~is_beaten], axis=0))
-    best = trade_offs(ds)["q"]
+    best = sweep.trade_offs(ds)["q"]
     assert legend_of(ax)[:3] == ["all settings", "best trade-offs", f"1: q = {best.iloc[-1]:g}"]
     assert legend_of(ax)[-1] == "5: q = 0"
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("smallest fatal shock", "mean yield")
