@@ -130,7 +130,7 @@ def _growth_and_rule(table: dict[str, Any], formulas: _Formulas) -> Model:
         raise JobError("model.growth: f is the stock after growth, so only the rule can use it")
     if not _uses_state(grow, ("x",)):
         raise JobError("model.growth: the formula does not use the stock x")
-    update, harvest = _harvested(grow, take, "model.rule")
+    update, harvest, unfloored = _harvested(grow, take, "model.rule")
     rule_starts = PAIRED_STARTS.get((growth_name, rule_name), rule.starts)
     if growth.ceiling:
         rule_starts = tuple(f"min({start}, {growth.ceiling})" for start in rule_starts)
@@ -143,6 +143,7 @@ def _growth_and_rule(table: dict[str, Any], formulas: _Formulas) -> Model:
         harvest=harvest,
         growth=grow,
         rule=take,
+        unfloored=unfloored,
         domain=growth.domain + rule.domain,
         defaults={**growth.defaults, **rule.defaults},
         starts={"x": growth.starts + rule_starts} if growth.starts else {},
@@ -150,15 +151,15 @@ def _growth_and_rule(table: dict[str, Any], formulas: _Formulas) -> Model:
     )
 
 
-def _harvested(grow: Expr, take: Expr, key: str) -> tuple[Expr, Expr]:
-    """The stock that a rule leaves, and its yield."""
+def _harvested(grow: Expr, take: Expr, key: str) -> tuple[Expr, Expr, tuple[Expr, ...]]:
+    """The stock that a rule leaves, its yield, and the values that were floored on the way."""
     if "f" not in take.names:
         raise JobError(f"{key}: the formula does not use f, the stock after growth")
     grown = ex.floored(grow)
     if take is _GROWN:
-        return grown, ex.ZERO
-    left = ex.floored(ex.substitute(take, {_GROWN: grown}))
-    return left, grown - left
+        return grown, ex.ZERO, (grow,)
+    left = ex.substitute(take, {_GROWN: grown})
+    return ex.floored(left), grown - ex.floored(left), (grow, left)
 
 
 def _whole_map(table: dict[str, Any], formulas: _Formulas) -> Model:
@@ -229,15 +230,18 @@ def _with_rule(model: Model, variable: str, key: str, name: str, rule: Entry, ta
         take = ex.substitute(take, {ex.symbol("x"): ex.symbol(variable)})
         text = re.sub(r"\bx\b", variable, text)
     updates = dict(zip(model.variables, model.updates, strict=True))
-    updates[variable], harvest = _harvested(updates[variable], take, key)
-    texts = dict(model.formulas)
-    texts[f"f of {variable}"] = texts.pop(f"{variable}'")
+    updates[variable], harvest, unfloored = _harvested(updates[variable], take, key)
+    texts = {
+        f"f of {variable}" if left == f"{variable}'" else left: right
+        for left, right in model.formulas.items()
+    }
     return replace(
         model,
         name=f"{model.name}, {name}",
         formulas=texts | {f"{variable}'": text},
         updates=tuple(updates.values()),
         harvest=(model.harvest or ex.ZERO) + harvest,
+        unfloored=model.unfloored + unfloored,
         domain=model.domain + rule.domain,
         defaults={**model.defaults, **rule.defaults},
         labels={**rule.labels, **model.labels},

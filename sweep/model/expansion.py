@@ -41,6 +41,7 @@ def expanded(typed: Model, calendar: Calendar) -> Model:
         harvest=finished(typed.harvest),
         growth=finished(typed.growth),
         rule=finished(typed.rule, "f"),
+        unfloored=tuple(filter(None, map(finished, typed.unfloored))),
         extinct_when=finished(typed.extinct_when),
         clocks=tuple(clocks),
         season=math.lcm(*(clock.season for clock in clocks.values())),

@@ -29,6 +29,7 @@ class Model:
     harvest: Expr | None = None  # the yield of a step
     growth: Expr | None = None  # of a growth-and-rule model: f in terms of x, before its floor
     rule: Expr | None = None  # likewise: the next stock in terms of x and f, before its floor
+    unfloored: tuple[Expr, ...] = ()  # the stocks before and after each rule, without their own floors
     domain: tuple[str, ...] = ()  # conditions that the parameters must meet
     defaults: Mapping[str, float] = field(default_factory=dict, compare=False)
     starts: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
@@ -110,10 +111,8 @@ class Model:
 
     @cached_property
     def floors(self) -> tuple[Expr, ...]:
-        """The borders at which a growth-and-rule model's f and next stock are floored at 0."""
-        if self.growth is None:
-            return ()
-        conditions = (ex.floored(self.growth).args[:1], self.updates[0].args[:1])
+        """The borders at which a stock is floored at 0, before and after a harvest rule."""
+        conditions = {ex.floored(stock).args[:1] for stock in self.unfloored}
         return tuple(border for border in self.borders if (border,) in conditions)
 
     @cached_property

@@ -8,6 +8,7 @@ import pytest
 from sweep import Job, JobError
 from sweep.formula.evaluation import evaluate
 from sweep.job.model_table import read_model
+from sweep.model.branches import letter
 from sweep.model.roles import Role
 
 
@@ -144,6 +145,12 @@ def test_each_call_is_a_draw_and_a_definition_is_shared():
     assert [draw.label for draw in model.draws] == list("012345")
     assert model.parameters == ("least", "p", "s")
     assert (model.extinct_when.op, model.variables) == ("lt", ("x", "y", "y[-1]"))
+
+
+def test_the_floors_of_a_rule_on_a_map_are_no_letters():
+    model = read_model({"map": "beddington", "rule": {"parasitoid": "threshold"}})
+    assert (len(model.floors), len(model.borders)) == (2, 3)
+    assert [letter(model, code) for code in (0, 1)] == ["L", "R"]
 
 
 def test_rules_on_several_variables():

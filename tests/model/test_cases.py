@@ -51,6 +51,17 @@ def test_the_labels_are_those_of_the_form_expanded_by_hand(name):
     np.testing.assert_array_equal(short.period, by_hand.period)
 
 
+@pytest.mark.exhaustive
+def test_the_flour_beetle_takes_its_route_to_chaos():
+    """The periods are those of a plain loop of 60,000 steps."""
+    result = sweep.run(
+        {"model": {"map": "lpa"}, "parameters": {"mu_a": 0.96, "c_pa": [0, 0.05, 0.1, 0.35, 1]}}
+    )
+    names = [Regime(code).name.lower() for code in result.regime.values.ravel()]
+    assert names == ["periodic", "periodic", "quasiperiodic", "chaotic", "periodic"]
+    assert result.period.values.ravel().tolist() == [1, 8, 0, 0, 3]
+
+
 def test_parameters_named_like_new_functions_give_the_released_store(tmp_path):
     with tarfile.open(HERE / "released_names.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
