@@ -11,8 +11,10 @@
 #include "number/simd_lanes.h"
 #endif
 
-#define KERNEL(name)                                                                                \
-    extern "C" __attribute__((visibility("default"))) void name(int first, int end, FORMALS) {      \
-        const sweep::Arguments arguments{ACTUALS};                                                  \
-        for (int item = first; item < end; item += sweep::LANES) sweep::name(arguments, item, end); \
+#define ITEMS_PER_CALL sweep::LANES  // a program may define a multiple instead
+
+#define KERNEL(name)                                                                                  \
+    extern "C" __attribute__((visibility("default"))) void name(int first, int end, FORMALS) {        \
+        const sweep::Arguments arguments{ACTUALS};                                                    \
+        for (int item = first; item < end; item += ITEMS_PER_CALL) sweep::name(arguments, item, end); \
     }

@@ -1,26 +1,23 @@
-// Poisson variates, exact but for rounding: by inversion for small means, and by rejection for the rest.
+// The Poisson law, for counts.h.
 #pragma once
-#include "noise/stream.h"
+#include "noise/counts.h"
 
 namespace sweep {
 
-constexpr double SMALL_MEAN = 10.0;
-// Doubles stop counting individuals soon after this, and the standard deviation is 3e-8 of the mean.
-constexpr double HUGE_MEAN = 1e15;
+// Stirling's series, as far as it is taken, has twelve digits from here on. So the mass at k is stepped down
+// to from that at k + SHIFT.
+constexpr double SHIFT = 8.0;
+// A mass below exp of this is rejected anyway. Its square is not subnormal, which would stall a processor.
+constexpr double LEAST_LOG_MASS = -340.0;
+constexpr double STEEP_MARGIN = 0.013;  // nearer to 0 and 1, the chance of acceptance is below the margin
 
-// Takes the probabilities of 0, 1, 2, ... from `share` while it lasts. Both are kept multiplied by k!, which
-// spares a division. The tail past the loop's end holds less than 1e-18.
-INLINE real poisson_by_inversion(real mean, real share) {
-    real mass = exp(-mean), count = 0.0;
-    for (int k = 1; k < 50 && any(share > mass); ++k) {
-        count = select(share > mass, double(k), count);
-        share = (share - mass) * double(k);
-        mass = mass * mean;
-    }
-    return count;
+// log(n!) less Stirling's formula, from 1/n.
+INLINE real stirling_rest(real inverse) {
+    return inverse * horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188,
+                            -691.0 / 360360);
 }
 
-// log(P(n)·sqrt(2πn)) for n >= 8: n·log(mean/n) + n - mean, less the rest of Stirling's series.
+// log(P(n)·sqrt(2πn)) for n >= SHIFT: n·log(mean/n) + n - mean, less the rest of Stirling's series.
 // With m = n·2^e near the mean and s = (mean - m)/(mean + m), log(mean/m) is 2·atanh s, and |s| < 0.21. The
 // terms as large as the mean then cancel on paper, and one division serves both series.
 INLINE real log_scaled_mass(real n, real mean) {
@@ -31,56 +28,49 @@ INLINE real log_scaled_mass(real n, real mean) {
     const real series =
         horner(square, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17);
     const real at_m = s * fma(m * square, series, m - mean);
-    const real stirling =
-        horner(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188, -691.0 / 360360);
-    return fma(shrink, at_m, fma(shrink - 1.0, mean, fma(n * LN2, e, -inverse * stirling)));
+    return fma(shrink, at_m, fma(shrink - 1.0, mean, fma(n * LN2, e, -stirling_rest(inverse))));
 }
 
-// Whether height <= scale·P(k). It steps down from P(k + 8), and squares both sides to spare a square root.
-INLINE mask is_under_mass(real height, real scale, real k, real mean) {
-    const real n = k + 8.0, pair = k * (k + 9.0), square = mean * mean, fourth = square * square;
-    const real rising =
-        ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));  // (k + 1)···(k + 8)
-    // The bound changes no answer, and keeps clear of subnormal numbers, which stall a processor.
-    const real left = height * (fourth * fourth),
-               right = scale * rising * exp(max(log_scaled_mass(n, mean), -340.0));
-    return left * left * (n * 6.283185307179586) <= right * right;
+// (k + 1)···(k + SHIFT)
+INLINE real rising(real k) {
+    const real pair = k * (k + 9.0);
+    return ((pair + 8.0) * (pair + 14.0)) * ((pair + 18.0) * (pair + 20.0));
 }
 
-// The hat of PTRS, transformed rejection with squeeze (Hoermann 1993), for means from 10 on. It is 1% higher
-// than the published one, and the squeeze is lower: those cut up to 0.6% into the mass at some means.
-struct Hat {
-    real a, b, height, squeeze;
+INLINE real to_the_shift(real x) {
+    const real square = x * x, fourth = square * square;
+    return fourth * fourth;
+}
 
-    INLINE static Hat over(real mean) {
+struct Poisson {
+    real mean;
+
+    // A negative mean counts as 0, as a negative stock does.
+    INLINE static Poisson of(real mean) { return {max(mean, 0.0)}; }
+
+    INLINE real by_inversion(real share) const {
+        return inverted(share, exp(-mean), [&](int) { return mean; });
+    }
+
+    // That of PTRS (Hoermann 1993a), but 1% higher and with a lower squeeze: the published ones cut up to
+    // 0.6% into the mass at some means.
+    INLINE Hat hat() const {
         const real b = fma(sqrt(mean), 2.53, 0.931), t = 1.0 / (b - 3.4);
-        return {fma(b, 0.02483, -0.059), b, horner(t, 1.135, 1.145), horner(t, 0.913, -3.59, 3.9)};
+        return {fma(b, 0.02483, -0.059), b, mean - 0.07, horner(t, 1.135, 1.145),
+                horner(t, 0.913, -3.59, 3.9)};
+    }
+
+    // Whether height <= scale·P(k). Both sides are squared, to spare a square root.
+    INLINE mask is_under_mass(real height, real scale, real k) const {
+        const real n = k + SHIFT, left = height * to_the_shift(mean);
+        const real right = scale * rising(k) * exp(max(log_scaled_mass(n, mean), LEAST_LOG_MASS));
+        return left * left * (n * TWO_PI) <= right * right;
+    }
+
+    INLINE mask accepts(const Proposal& p) const {
+        const mask is_plausible = (p.count >= 0.0) & ((p.margin >= STEEP_MARGIN) | (p.share <= p.margin));
+        return is_plausible & is_under_mass(p.height, p.scale, p.count);
     }
 };
-
-// Lanes that have their count wait for the others. A mean of 0, past HUGE_MEAN or NaN is returned as it is.
-OUTLINE real poisson(real mean, const Stream& stream, int step) {
-    const Hat hat = Hat::over(mean);
-    const mask is_small = (mean > 0.0) & (mean < SMALL_MEAN);
-    mask waiting = (mean >= SMALL_MEAN) & (mean <= HUGE_MEAN);
-    real count = mean;
-    unsigned attempt = BIRTHS;
-    do {
-        const Pair shares = stream.uniforms(step, attempt);
-        if (attempt == BIRTHS && any(is_small)) {
-            count = select(is_small, poisson_by_inversion(select(is_small, mean, 0.0), shares.first), count);
-        }
-        const real u = shares.first - 0.5, v = shares.second, margin = 0.5 - abs(u), steepness = 1.0 / margin;
-        const real k = (fma(fma(hat.a + hat.a, steepness, hat.b), u, mean - 0.07) + ROUNDER) - ROUNDER;
-        count = select(waiting, k, count);
-        waiting = waiting & ((margin < 0.07) | (v > hat.squeeze));
-        if (!any(waiting)) break;
-        const mask is_plausible = (k >= 0.0) & ((margin >= 0.013) | (v <= margin));
-        const real slope = fma(hat.a * steepness, steepness, hat.b);
-        waiting = waiting & !(is_plausible & is_under_mass(v * hat.height, slope, k, mean));
-        ++attempt;
-    } while (any(waiting));
-    return count;
-}
 
 }  // namespace sweep

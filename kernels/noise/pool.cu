@@ -1,8 +1,14 @@
 // Sums over a block of one cell's replicates, in their order. Item i is block i % blocks of cell i / blocks.
-// Each statistic is measured from that of the cell's column 0, so that a small spread keeps its digits.
+// Each measure is taken from that of the cell's column 0, its origin, so that a small spread keeps its
+// digits.
 #include "noise/rows.h"
 
 namespace sweep {
+
+// Of one replicate. SPREAD is the mean square of its yields about the origin's mean, and PRODUCT is that
+// times YIELD. From MEANS on comes the mean of each reported variable. sweep/measure/moments.py reads these
+// names.
+enum Measure { EXTINCT, FREQUENCY, YIELD, SPREAD, PRODUCT, MEANS };
 
 struct Arguments {
     int cells;
@@ -10,24 +16,11 @@ struct Arguments {
     int first_column;  // of block 0; it is 1 if column 0 is there only to be measured from
     int blocks;
     int block_size;
+    int reported;  // variables
     int measured;  // steps
-    double extinct_below;
     const double* rows;
-    double* origins;  // a Replicate for each cell
-    double* sums;     // a Sums for each item
-};
-
-// Means over the measured steps, and the variance of the yield.
-struct Replicate {
-    double frequency, stock, yield, variance;
-
-    INLINE static Replicate at(const Arguments& a, const double* column) {
-        const long long stride = (long long)a.cells * a.columns;
-        const double steps = a.measured, excess = column[EXCESS * stride] / steps;
-        return {column[HARVESTS * stride] / steps, column[STOCK_TOTAL * stride] / steps,
-                column[FIRST_YIELD * stride] + excess,
-                column[SQUARED_EXCESS * stride] / steps - excess * excess};
-    }
+    double* origins;  // for each cell, each Measure
+    double* sums;     // for each item, the Moments of each Measure
 };
 
 struct Moments {
@@ -37,33 +30,59 @@ struct Moments {
         sum += x;
         squares += x * x;
     }
+
+    INLINE void store(double* sums, int measure) const {
+        sums[2 * measure] = sum;
+        sums[2 * measure + 1] = squares;
+    }
 };
 
-// sweep/measure/moments.py has the same layout.
-struct Sums {
-    Moments extinct, frequency, stock, yield;
-    Moments spread;   // of the mean square of a replicate's yields about the origin's mean
-    double products;  // of `yield` and `spread`
+// A replicate's column of the rows.
+struct Replicate {
+    const double* column;
+    long long stride;
+    double steps;
+
+    INLINE double operator[](int row) const { return column[row * stride]; }
+    INLINE double mean(int row) const { return (*this)[row] / steps; }
+    INLINE double yield() const { return (*this)[FIRST_YIELD] + mean(EXCESS); }
+    INLINE double yield_variance() const { return mean(SQUARED_EXCESS) - mean(EXCESS) * mean(EXCESS); }
+    INLINE Replicate plus(int columns) const { return {column + columns, stride, steps}; }
 };
 
 INLINE void pool(const Arguments& a, int item, int) {
     const int cell = item / a.blocks, block = item % a.blocks, first = a.first_column + block * a.block_size;
-    const double* columns = a.rows + (long long)cell * a.columns;
-    const Replicate origin = Replicate::at(a, columns);
-    Sums sums{};
-    for (int column = first; column < first + a.block_size && column < a.columns; ++column) {
-        const Replicate replicate = Replicate::at(a, columns + column);
-        const double yield = replicate.yield - origin.yield;
-        const double spread = (replicate.variance - origin.variance) + yield * yield;
-        sums.extinct.add(columns[STOCK * (long long)a.cells * a.columns + column] < a.extinct_below);
-        sums.frequency.add(replicate.frequency - origin.frequency);
-        sums.stock.add(replicate.stock - origin.stock);
-        sums.yield.add(yield);
-        sums.spread.add(spread);
-        sums.products += yield * spread;
+    const int end = first + a.block_size < a.columns ? first + a.block_size : a.columns;
+    const Replicate origin{a.rows + (long long)cell * a.columns, (long long)a.cells * a.columns,
+                           double(a.measured)};
+    double* sums = a.sums + 2ll * item * (MEANS + a.reported);
+    double* origins = a.origins + (long long)cell * (MEANS + a.reported);
+
+    Moments moments[MEANS] = {};
+    for (int column = first; column < end; ++column) {
+        const Replicate replicate = origin.plus(column);
+        const double yield = replicate.yield() - origin.yield();
+        const double spread = (replicate.yield_variance() - origin.yield_variance()) + yield * yield;
+        moments[EXTINCT].add(replicate[IS_EXTINCT]);
+        moments[FREQUENCY].add(replicate.mean(HARVESTS) - origin.mean(HARVESTS));
+        moments[YIELD].add(yield);
+        moments[SPREAD].add(spread);
+        moments[PRODUCT].add(yield * spread);
     }
-    reinterpret_cast<Sums*>(a.sums)[item] = sums;
-    if (block == 0) reinterpret_cast<Replicate*>(a.origins)[cell] = origin;
+    for (int measure = 0; measure < MEANS; ++measure) moments[measure].store(sums, measure);
+
+    for (int i = 0; i < a.reported; ++i) {
+        Moments means{};
+        for (int column = first; column < end; ++column)
+            means.add(origin.plus(column).mean(TOTALS + i) - origin.mean(TOTALS + i));
+        means.store(sums, MEANS + i);
+        if (block == 0) origins[MEANS + i] = origin.mean(TOTALS + i);
+    }
+    if (block > 0) return;
+    origins[EXTINCT] = origins[PRODUCT] = 0.0;
+    origins[FREQUENCY] = origin.mean(HARVESTS);
+    origins[YIELD] = origin.yield();
+    origins[SPREAD] = origin.yield_variance();
 }
 
 }  // namespace sweep

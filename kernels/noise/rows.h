@@ -4,6 +4,7 @@
 namespace sweep {
 
 // Yields are summed as their excess over the first measured one, so that a small variance keeps its digits.
-enum Row { STOCK, ANOMALY, FIRST_YIELD, EXCESS, SQUARED_EXCESS, HARVESTS, STOCK_TOTAL, ROWS };
+// From TOTALS on comes a sum for each reported variable, and then the whole state.
+enum Row { IS_EXTINCT, ANOMALY, FIRST_YIELD, EXCESS, SQUARED_EXCESS, HARVESTS, TOTALS };
 
 }  // namespace sweep

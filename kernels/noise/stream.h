@@ -5,8 +5,17 @@
 
 namespace sweep {
 
-// What a step draws for. The attempts of the Poisson sampler count on from BIRTHS.
-enum Purpose { START, ENVIRONMENT, OBSERVATION, BIRTHS };
+// What a number is for. The attempts of a sampler of counts go on from COUNT.
+enum Purpose { START, ENVIRONMENT, OBSERVATION, COUNT };
+
+// Each variable's start and each call in a formula has a block of purposes. A sampler would have to be
+// rejected a thousand times in a row to leave its own.
+constexpr unsigned PURPOSES_IN_A_BLOCK = 1024;
+
+struct Address {
+    unsigned long long seed;
+    unsigned step, purpose;  // the latter is below 2^24
+};
 
 struct Pair {
     real first, second;
@@ -17,32 +26,34 @@ INLINE real to_uniform(bits high, bits low) {
     return as_real(((high << 32 | (low & LOW_HALF)) >> 12) | as_bits(1.0)) - (1.0 - 0x1p-53);
 }
 
+constexpr double TWO_PI = 6.283185307179586;
+
 struct Stream {
-    unsigned long long seed;
     bits replicate, cell;  // below 2^32 and 2^40
 
-    INLINE Pair uniforms(unsigned step, unsigned purpose) const {
-        const Words words = philox({replicate, cell, step, (cell >> 32 << 24) | purpose}, seed);
+    INLINE Pair uniforms(const Address& at) const {
+        const Words words = philox({replicate, cell, at.step, (cell >> 32 << 24) | at.purpose}, at.seed);
         return {to_uniform(words.a, words.b), to_uniform(words.c, words.d)};
     }
 
-    // Two independent standard normals, by Box and Muller's transform.
-    OUTLINE Pair normals(unsigned step, unsigned purpose) const {
-        const Pair shares = uniforms(step, purpose);
-        const real radius = sqrt(log(shares.first) * -2.0), angle = shares.second * 6.283185307179586;
-        return {radius * cos(angle), radius * sin(angle)};
+    // Two independent standard normals, by the transform of Box and Muller (1958).
+    OUTLINE Pair normals(const Address& at) const {
+        const Pair shares = uniforms(at);
+        const real radius = sqrt(log(shares.first) * -2.0), angle = shares.second * TWO_PI;
+        return {radius * inline_shifted_sin(angle, 1), radius * inline_shifted_sin(angle, 0)};
     }
 };
 
-// One standard normal for each step. Ask at every step from an even one on: an odd step uses up the pair.
-struct Normals {
-    Purpose purpose;
+// One number for each step. Ask at every step from an even one on: an odd step uses up the pair.
+struct Series {
     Pair pair;
 
-    INLINE real at(const Stream& stream, int step) {
-        if (step % 2) return pair.second;
-        pair = stream.normals(step, purpose);
-        return pair.first;
+    INLINE real normal(const Stream& stream, const Address& at) {
+        return at.step % 2 ? pair.second : (pair = stream.normals(at)).first;
+    }
+
+    INLINE real uniform(const Stream& stream, const Address& at) {
+        return at.step % 2 ? pair.second : (pair = stream.uniforms(at)).first;
     }
 };
 

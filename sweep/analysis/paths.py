@@ -16,12 +16,18 @@ def paths(
 ) -> xr.Dataset:
     """The first `replicates` at a `point` of the job; with None the first one, and no such dimension."""
     count = 1 if replicates is None else fields.integer(fields.plain(replicates), "replicates", 1, 10**7)
-    if count * (steps + 1) > MAX_STATES:
+    model = job.model
+    if harvest_from and model.growth is None:
+        raise JobError("harvest_from: needs a model with growth and a rule, not a whole map")
+    if "replicate" in model.reported:
+        raise JobError("model.map.replicate: sample paths use this name, so a variable cannot")
+    if count * (steps + 1) * len(model.reported) > MAX_STATES:
         raise JobError(f"replicates: {count:,} paths of {steps:,} steps are past {MAX_STATES:.0e} states")
-    stocks, yields = sample_paths(point, noise, _cell_of(job, point), count, steps + 1, harvest_from, backend)
+    states, yields = sample_paths(point, noise, _cell_of(job, point), count, steps + 1, harvest_from, backend)
     dims = ("step", "replicate")
     found = xr.Dataset(
-        {"x": (dims, stocks[:-1]), "yield": (dims, yields)},
+        {name: (dims, states[:-1, row]) for row, name in enumerate(model.reported)}
+        | {"yield": (dims, yields)},
         {"step": np.arange(steps + 1), "replicate": np.arange(count)},
     )
     return found.isel(replicate=0, drop=True) if replicates is None else found

@@ -92,6 +92,8 @@ def _packs(program: Program) -> int:
     """Several variables or many terms are independent chains already, and need the registers."""
     if program.is_scalar:
         return 0
+    if program.is_sampling:
+        return 1 if program.operations > _LONG_FORMULA else 2
     packs = {1: 5, 2: 5, 3: 5, 4: 2, 5: 2} if program.is_bare else {1: 5, 2: 2}
     return 1 if program.operations > _LONG_FORMULA else packs.get(program.variables, 1)
 

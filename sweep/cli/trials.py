@@ -37,6 +37,12 @@ _NOISY = {
     "initial": {"x": {"low": 1, "high": 120}},
     "noise": {"replicates": 300, "steps": 40, "environment": "hilker_liz"},
 }
+_NOISY_MAP = {
+    "model": {"map": {"x": "poisson(a*x/(9 + x)*exp(0.3*normal())) + y", "y": "binomial(x, uniform())"}},
+    "parameters": {"a": [3, 40, 4000]},
+    "initial": {"x": {"low": 1, "high": 50}, "y": "x/2"},
+    "noise": {"replicates": 300, "steps": 20, "extinct_when": "x + y < 2"},
+}
 
 
 def _run(job: Mapping[str, Any], backend: str) -> xr.Dataset:
@@ -71,6 +77,7 @@ TRIALS: dict[str, Callable[[str], Results]] = {
     "followed lines": partial(_run, _HARVESTED | {"orbit": {"follow": "q"}}),
     "noise": partial(_run, _NOISY),
     "shocks": _shocks,
+    "noisy map": partial(_run, _NOISY_MAP),
     "trajectories": _trajectories,
     "functions": _functions,
 }

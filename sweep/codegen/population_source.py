@@ -1,46 +1,114 @@
-"""The generated header of noisy jobs: growth and rule apart, as noise comes between them."""
+"""The generated headers of noisy jobs: the model as the C++ struct `Population`, and the step that uses it.
+
+Draws are made for many replicates at once, so each formula is cut at them: a draw's law is a method of its
+own, and its value an input of the formulas after it. Growth and rule stay apart, as noise comes between them.
+"""
+
+from collections.abc import Iterable, Mapping
 
 from sweep.codegen.cpp import Block, invariants, type_of
 from sweep.codegen.model_source import indented
 from sweep.formula import expression as ex
 from sweep.formula.expression import Expr
 from sweep.formula.zeros import exactly_zero
+from sweep.model import Model
+from sweep.model.faces import stock_histories, stocks
 
 
-def population_header(growth: Expr, rule: Expr, parameters: tuple[str, ...]) -> str:
-    grown = ex.floored(growth)
-    methods = {
-        "grow(real x)": grown,
-        "is_barren(real x)": exactly_zero(grown, {"x"}),
-        "leave(real x, real f)": rule,
-    }
-    members = {value: f"c{place}" for place, value in enumerate(invariants(methods.values(), ("x", "f")))}
-    setup = Block({ex.symbol(name): f"parameters[{place}]" for place, name in enumerate(parameters)})
+def stepper_header(model: Model) -> str:
+    return f'#include "noise/{"whole_map" if model.growth is None else "season"}.h"\n'
+
+
+def population_header(model: Model) -> str:
+    formulas = {"ends": model.extinct_when or ex.FALSE}
+    outputs = {f"next[{place}]": update for place, update in enumerate(model.updates)}
+    outputs["yield"] = model.harvest or ex.ZERO
+    if model.growth and model.rule:
+        grown = ex.floored(model.growth)
+        formulas |= {
+            "grow": grown,
+            "is_barren": exactly_zero(grown, set(model.variables)),
+            "leave": model.rule,
+        }
+        outputs |= {"next[0]": ex.ZERO, "yield": ex.ZERO}  # the season fills them in
+    roots = [*formulas.values(), *outputs.values()]
+    first_draws = _draws([model.growth] if model.growth else roots)
+    rule_draws = {number: draw for number, draw in _draws(roots).items() if number not in first_draws}
+
+    changing = (*model.variables, "f") if model.growth else model.variables
+    members = {value: f"c{place}" for place, value in enumerate(invariants(roots, changing))}
+    setup = Block({ex.symbol(name): f"parameters[{place}]" for place, name in enumerate(model.parameters)})
     set_members = [f"{member} = {setup.name(value)};" for value, member in members.items()]
-    known = members | {ex.symbol(name): name for name in ("x", "f")}
+    known = {ex.symbol("f"): "in.f"} | members
+    known |= {ex.symbol(name): f"in.x[{place}]" for place, name in enumerate(model.variables)}
+    known |= {draw: f"in.drawn[{draw.label}]" for draw in ex.walk(roots) if draw.op in ex.SAMPLERS}
+
+    methods = [_law(draw, Block(known)) for draw in (first_draws | rule_draws).values()]
+    methods += [_formula(name, value, Block(known)) for name, value in formulas.items()]
+    methods.append(_step(outputs, Block(known)))
+    ends_at_zero = model.extinction and (model.growth is not None or model.extinct_when is None)
     return f"""\
-#include "number/functions.h"
+namespace sweep {{
+constexpr int VARIABLES = {len(model.variables)};
+constexpr int REPORTED = {len(model.reported)};
+constexpr int PARAMETERS = {len(model.parameters)};
+constexpr int DRAWS = {max(first_draws | rule_draws, default=-1) + 1};
+constexpr bool HARVESTED = {str(model.harvest is not None).lower()};
+constexpr bool ENDS_AT_ZERO = {str(ends_at_zero).lower()};
+// Sets of variables, with a bit for each. The population is the stocks and their histories.
+constexpr unsigned STOCKS = {_bits(model, stocks(model))};
+constexpr unsigned POPULATION = {_bits(model, stocks(model) + stock_histories(model))};
+}}  // namespace sweep
+
+#include "noise/formulas.h"
 
 namespace sweep {{
 
-constexpr int PARAMETERS = {len(parameters)};
+using FirstDraws = Draws<{", ".join(map(str, first_draws))}>;
+using RuleDraws = Draws<{", ".join(map(str, rule_draws))}>;
 
 struct Population {{
 {indented((f"{type_of(value)} {member};" for value, member in members.items()), 1)}
 
-    INLINE explicit Population(const real* parameters) {{
+    INLINE void set([[maybe_unused]] const real* parameters) {{
 {indented([*setup.lines, *set_members], 2)}
     }}
-{"".join(_method(signature, value, Block(known)) for signature, value in methods.items())}}};
+
+    INLINE void law() const {{}}  // overloaded for each draw, of which there may be none
+{"".join(methods)}}};
 
 }}  // namespace sweep
 """
 
 
-def _method(signature: str, value: Expr, block: Block) -> str:
+def _draws(roots: Iterable[Expr]) -> dict[int, Expr]:
+    """By number, each after those that it uses."""
+    return {int(value.label): value for value in ex.walk(roots) if value.op in ex.SAMPLERS}
+
+
+def _law(draw: Expr, block: Block) -> str:
+    law, arguments = draw.op.title(), ", ".join(map(block.name, draw.args))
+    result = f"{law}::of({arguments})" if arguments else "{}"
+    return _method(f"{law} law(Draw<{draw.label}>, ", [*block.lines, f"return {result};"])
+
+
+def _formula(name: str, value: Expr, block: Block) -> str:
     result = block.name(value)
+    return _method(f"{type_of(value)} {name}(", [*block.lines, f"return {result};"])
+
+
+def _step(outputs: Mapping[str, Expr], block: Block) -> str:
+    set_fields = [f"out.{field} = {block.name(value)};" for field, value in outputs.items()]
+    return _method("Outputs step(", [*block.lines, "Outputs out;", *set_fields, "return out;"])
+
+
+def _method(opening: str, lines: Iterable[str]) -> str:
     return f"""
-    INLINE {type_of(value)} {signature} const {{
-{indented([*block.lines, f"return {result};"], 2)}
+    INLINE {opening}[[maybe_unused]] const Inputs& in) const {{
+{indented(lines, 2)}
     }}
 """
+
+
+def _bits(model: Model, variables: Iterable[str]) -> int:
+    return sum(1 << model.variables.index(name) for name in variables)

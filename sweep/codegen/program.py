@@ -11,7 +11,7 @@ import numpy as np
 
 from sweep.codegen.model_source import model_header
 from sweep.codegen.outputs_source import outputs_header, regime_header
-from sweep.codegen.population_source import population_header
+from sweep.codegen.population_source import population_header, stepper_header
 from sweep.formula.expression import walk
 from sweep.model import Model
 
@@ -40,6 +40,11 @@ class Program:
     is_bare: bool  # it steps the map without its derivatives, and so needs few registers
     operations: int  # a rough count for one measured step, which sizes the launches
     is_scalar: bool  # its control flow differs from orbit to orbit, so it cannot run as SIMD
+    is_sampling: bool = False  # its samplers take most of the registers, whatever the model
+
+    def enumerators(self, name: str) -> list[str]:
+        """Those of one of its enums, in order, so that a layout is written in C++ alone."""
+        return re.findall(r"\w+", self.body.partition(f"enum {name} {{")[2].partition("}")[0])
 
     def source(self, backend: str) -> str:
         """One translation unit. The back ends differ in the entry file alone."""
@@ -59,10 +64,8 @@ def assemble(
     if model:
         generated["generated/model.h"] = partial(model_header, model)
         generated["generated/outputs.h"] = partial(outputs_header, model)
-        if model.growth and model.rule:
-            generated["generated/population.h"] = partial(
-                population_header, model.growth, model.rule, model.parameters
-            )
+        generated["generated/population.h"] = partial(population_header, model)
+        generated["generated/stepper.h"] = partial(stepper_header, model)
         variables = len(model.variables)
         slopes = [] if is_bare else [slope for row in model.jacobian for slope in row]
         operations = 4 * variables + 20 * len(slopes)

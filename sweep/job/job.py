@@ -17,7 +17,7 @@ from sweep.job.follow import FollowedLines
 from sweep.job.kind import Kind, Regimes
 from sweep.job.labels import read_labels
 from sweep.job.model_table import read_model
-from sweep.job.noise import MonteCarlo, check_no_idle_strengths
+from sweep.job.noise import MonteCarlo, check_draws_nothing, check_no_idle_strengths, extinct_when
 from sweep.job.outputs import DEFAULT, SURVIVORS, read_record
 from sweep.job.parameters import check_domain, check_names, read_parameters
 from sweep.job.starts import check_starts, read_starts
@@ -45,7 +45,7 @@ class Job(Mapping[str, Any]):
         self._spec = spec
         self.title = fields.text(spec.get("title", ""), "title")
         self._parameters = dict(fields.table(spec.get("parameters", {}), "parameters"))
-        model = read_model(spec["model"], self._parameters)
+        model = read_model(spec["model"], self._parameters, extinct_when(spec))
         self.kind = kind = _read_kind(spec, model)
         self.budget = kind.budget
         self.model = model = with_thresholds(model, self.budget.thresholds)
@@ -55,7 +55,7 @@ class Job(Mapping[str, Any]):
         defaults = {**model.defaults, **dict.fromkeys(kind.parameters, 0)}
         self._parameters |= {name: value for name, value in defaults.items() if name not in self._parameters}
         needed = model.parameters + kind.parameters
-        check_no_idle_strengths(self._parameters, needed)
+        check_no_idle_strengths(self._parameters, needed, model)
         check_names(list(self._parameters), needed, model.variables)
         self.fixed, self.axes = read_parameters(self._parameters)
         check_domain(model.domain + kind.domain, self.fixed, self.axes)
@@ -164,6 +164,7 @@ def _read_kind(spec: Mapping[str, Any], model: Model) -> Kind:
     orbit = dict(fields.table(spec.get("orbit", {}), "orbit", (*KEYS, "follow")))
     follow = orbit.pop("follow", False)
     if "noise" not in spec:
+        check_draws_nothing(model)
         return Regimes(orbit, model) if follow is False else FollowedLines(orbit, model, follow)
     if follow is not False:
         raise JobError("orbit.follow: cannot go with [noise], whose replicates end on no attractor to follow")

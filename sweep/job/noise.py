@@ -1,14 +1,16 @@
 """The [noise] table, which makes a job a Monte Carlo sweep, and what it means for the other tables."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from sweep.arrays import Array, Floats
 from sweep.errors import JobError
+from sweep.formula.expression import RANDOM, ZERO
 from sweep.formula.tokens import clean
 from sweep.job import fields
-from sweep.job.budget import KEYS, MAX_STEPS, Budget, read_budget
+from sweep.job.budget import MAX_STEPS, Budget, read_budget
 from sweep.job.kind import Kind
 from sweep.job.outputs import YIELD_OUTPUTS, Output
 from sweep.job.starts import Listed, Starts
@@ -16,22 +18,16 @@ from sweep.model import Model
 from sweep.model.catalogue import GROWTH
 
 MAX_REPLICATES = 4 * 10**9  # a replicate's number is one word of the generator's counter
+MAX_DRAWS = 256  # each has a few kilobytes on the stack, and a block of the counter's purposes
 _MOST_TIMED_REPLICATES = 2**16  # a whole cell might take hours
-STRENGTHS = ("sigma_env", "rho", "sigma_obs")  # parameters of every noisy job, in the kernels' order
-DOMAIN = ("sigma_env >= 0", "-1 < rho < 1", "sigma_obs >= 0")
 
-STATISTICS = {
-    "extinction_risk": Output("float32", "extinction risk"),
-    **YIELD_OUTPUTS,
-    "x_mean": Output("float32", "mean of x"),
-}
-OUTPUTS = {
-    name: output
-    for statistic, described in STATISTICS.items()
-    for name, output in (
-        (statistic, described),
-        (f"{statistic}_se", Output("float32", f"standard error of the {described.long_name}")),
-    )
+# What belongs to the noise that acts between growth and harvest. A whole map has its own in its formulas.
+STRENGTHS = ("sigma_env", "rho", "sigma_obs")  # parameters, in the order of kernels/noise/season.h
+DOMAIN = ("sigma_env >= 0", "-1 < rho < 1", "sigma_obs >= 0")
+_SEASON_KEYS = {
+    "demographic": "poisson(...)",
+    "environment": "exp(sigma*normal())",
+    "harvest": "the observation's error",
 }
 
 
@@ -44,25 +40,32 @@ class Noise:
     demographic: bool = True
     environment: str = "stationary"
     harvest: str = "quota"
+    extinct_when: str | None = None  # the model has its graph
 
 
 class MonteCarlo(Kind):
     """Each cell runs many noisy replicates, and keeps their statistics."""
 
-    def __init__(self, spec: Mapping[str, Any], orbit_table: object, model: Model) -> None:
+    def __init__(self, spec: Mapping[str, Any], orbit_table: Mapping[str, Any], model: Model) -> None:
+        self._has_season = model.growth is not None
         self.noise = noise = _read_noise(spec["noise"], model)
+        _check_model(model)
         self.budget = _budget(orbit_table, model, noise)
-        self.outputs = OUTPUTS
-        self.default_starts = _default_starts(spec["model"])
-        self.parameters, self.domain = STRENGTHS, DOMAIN
+        self.outputs = {}
+        for name, output in statistics(model).items():
+            error = Output("float32", f"standard error of the {output.long_name}")
+            self.outputs |= {name: output, f"{name}_se": error}
+        self.default_starts = _default_starts(spec["model"], model)
+        if self._has_season:
+            self.parameters, self.domain = STRENGTHS, DOMAIN
         self.pooled = {"replicate": noise.replicates}
         self.for_sampling = {"noise.replicates": min(noise.replicates, _MOST_TIMED_REPLICATES)}
 
     def check(self, axes: Mapping[str, Floats], starts: Starts) -> None:
-        if isinstance(starts.by_variable["x"], Listed) and len(starts) > (
-            replicates := self.noise.replicates
-        ):
-            raise JobError(f"initial.x: {len(starts):,} starts are more than the {replicates:,} replicates")
+        shape, replicates = listed_shape(starts), self.noise.replicates
+        if (count := math.prod(shape)) > replicates:
+            longest = list(starts.by_variable)[shape.index(max(shape))]
+            raise JobError(f"initial.{longest}: {count:,} starts are more than the {replicates:,} replicates")
 
     def sizes(self, starts: Starts) -> dict[str, int]:
         return {}
@@ -71,18 +74,46 @@ class MonteCarlo(Kind):
         return {}
 
     def tables(self) -> dict[str, Any]:
-        return {"orbit": {"extinct_below": self.budget.extinct_below}, "noise": asdict(self.noise)}
+        noise = {
+            key: value
+            for key, value in asdict(self.noise).items()
+            if value is not None and (self._has_season or key not in _SEASON_KEYS)
+        }
+        return {"orbit": {"extinct_below": self.budget.table()["extinct_below"]}, "noise": noise}
 
     def in_each_cell(self, starts: Starts) -> str:
         return f"{self.noise.replicates:,} noisy replicate(s)"
 
 
+def statistics(model: Model) -> dict[str, Output]:
+    """What a noisy job can record, each with its standard error."""
+    return {
+        "extinction_risk": Output("float32", "extinction risk"),
+        **(YIELD_OUTPUTS if model.harvest is not None else {}),
+        **{f"{name}_mean": Output("float32", f"mean of {name}") for name in model.reported},
+    }
+
+
+def listed_shape(starts: Starts) -> tuple[int, ...]:
+    """The combinations of starts that replicates take in turn. A drawn start is new in each replicate."""
+    return tuple(len(each) if isinstance(each, Listed) else 1 for each in starts.by_variable.values())
+
+
+def extinct_when(spec: Mapping[str, Any]) -> Any:
+    """That key of a job's [noise] table, which is read with the model, whose names it uses."""
+    return fields.table(spec.get("noise", {}), "noise").get("extinct_when")
+
+
 def _read_noise(value: object, model: Model) -> Noise:
-    defaults = asdict(Noise())
+    defaults = asdict(Noise(demographic=model.growth is not None))
     for name in fields.table(value, "noise").keys() & STRENGTHS:
         raise JobError(f"noise.{name}: this is a parameter, and can be an axis; give it under [parameters]")
     given = fields.table(value, "noise", defaults)
-    _check_model(model)
+    for key, formula in _SEASON_KEYS.items():
+        if model.growth is None and given.get(key, False) is not False:
+            raise JobError(
+                f"noise.{key}: goes with growth and a rule; in a map, write {formula} into the formula"
+            )
     table = defaults | given
     steps = fields.integer(table["steps"], "noise.steps", 1, MAX_STEPS)
     discard = fields.integer(given.get("discard", steps // 2), "noise.discard", 0, MAX_STEPS)
@@ -96,36 +127,53 @@ def _read_noise(value: object, model: Model) -> Noise:
         demographic=fields.flag(table["demographic"], "noise.demographic"),
         environment=fields.choice(table["environment"], "noise.environment", ("stationary", "hilker_liz")),
         harvest=fields.choice(table["harvest"], "noise.harvest", ("quota", "escapement")),
+        extinct_when=table["extinct_when"],
     )
 
 
 def _check_model(model: Model) -> None:
-    if model.growth is None:
+    if model.growth is None and not model.draws and model.extinct_when is None:
         raise JobError(
-            "noise: acts between growth and harvest, so the model needs growth (and a rule) instead of map"
+            "noise: the map draws nothing; call normal(), uniform(), poisson(mean) or binomial(n, p) in it, "
+            "or give growth (and a rule) instead of map"
         )
-    for name in STRENGTHS:
+    if (condition := model.extinct_when) is not None:
+        if RANDOM in condition.names:
+            raise JobError("noise.extinct_when: cannot use a draw; it is a condition on the state")
+        # A mere number counts as true wherever it is not 0, and so would end all that lives.
+        if condition.op == "not" and condition.args[0].op == "eq" and condition.args[0].args[1] is ZERO:
+            raise JobError('noise.extinct_when: expected a comparison with < or >, such as "x + y < 1"')
+    if model.draws and int(model.draws[-1].label) >= MAX_DRAWS:
+        raise JobError(f"model: it calls for more than {MAX_DRAWS} draws in a step")
+    for name in STRENGTHS if model.growth is not None else ():
         if name in model.parameters:
             raise JobError(f"model: with [noise], {name} belongs to the noise; rename it in the formula")
 
 
-def check_no_idle_strengths(given: Collection[str], needed: Collection[str]) -> None:
+def check_draws_nothing(model: Model) -> None:
+    """For a job without the table."""
+    for draw in model.draws:
+        raise JobError(f"model: {draw.op}() draws random numbers, so the job needs a [noise] table; add one")
+
+
+def check_no_idle_strengths(given: Collection[str], needed: Collection[str], model: Model) -> None:
     for name in STRENGTHS:
         if name in given and name not in needed:
+            if model.growth is None:
+                raise JobError(f"parameters.{name}: unused; a map has only the noise that its formulas draw")
             raise JobError(f"parameters.{name}: unused, as the job has no [noise] table; add one")
 
 
-def _default_starts(model_table: Mapping[str, Any]) -> dict[str, str]:
-    """One sound stock. The usual starts seek out every basin, and would add to the extinction risk."""
+def _default_starts(model_table: Mapping[str, Any], model: Model) -> dict[str, str]:
+    """One sound state. The usual starts seek out every basin, and would add to the extinction risk."""
+    if model.growth is None:
+        return {name: choices[-1] for name, choices in model.starts.items()}
     entry = GROWTH.get(clean(model_table["growth"]))
     return {"x": entry.starts[-1]} if entry else {}
 
 
-def _budget(value: object, model: Model, noise: Noise) -> Budget:
-    for name in fields.table(value, "orbit", KEYS).keys() - {"extinct_below"}:
+def _budget(orbit_table: Mapping[str, Any], model: Model, noise: Noise) -> Budget:
+    for name in orbit_table.keys() - {"extinct_below"}:
         raise JobError(f"orbit.{name}: does not apply with [noise], whose steps and discard set the length")
-    return Budget(
-        transient=noise.discard,
-        observe=noise.steps - noise.discard,
-        extinct_below=read_budget(value, model).extinct_below,
-    )
+    steps = {"transient": noise.discard, "observe": noise.steps - noise.discard}
+    return read_budget({**orbit_table, **steps}, model)

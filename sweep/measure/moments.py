@@ -1,19 +1,20 @@
 """From sums over replicates to statistics and their standard errors. Replicates are independent."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sweep.arrays import Array, Floats
+from sweep.codegen import Program, assemble
 
-# The structs of kernels/noise/pool.cu.
-_MOMENTS = np.dtype([("sum", float), ("squares", float)])
-ORIGIN = np.dtype([(name, float) for name in ("frequency", "stock", "yield", "variance")])
-SUMS = np.dtype(
-    [
-        *((name, _MOMENTS) for name in ("extinct", "frequency", "stock", "yield", "spread")),
-        ("products", float),
-    ]
-)
-_MEANS = {"harvest_frequency": "frequency", "x_mean": "stock", "mean_yield": "yield"}
+
+def program() -> Program:
+    return assemble("noise/pool", is_scalar=True)
+
+
+def measures(variables: Sequence[str]) -> list[str]:
+    """What kernels/noise/pool.cu sums, in its order: each as a sum and a sum of squares."""
+    return [*program().enumerators("Measure")[:-1], *(f"{name}_mean" for name in variables)]
 
 
 def added_in_order(total: Floats, blocks: Floats) -> Floats:
@@ -22,38 +23,40 @@ def added_in_order(total: Floats, blocks: Floats) -> Floats:
         return np.add.accumulate(np.concatenate([total[:, None], blocks], axis=1), axis=1)[:, -1]
 
 
-def statistics(origins: Array, totals: Floats, count: int) -> dict[str, Array]:
+def statistics(variables: Sequence[str], origins: Floats, totals: Floats, count: int) -> dict[str, Array]:
     """Every output of a noisy job. Only the risk has a value in a cell where a replicate diverged."""
-    means = (totals / count).view(SUMS)[:, 0]
+    names = measures(variables)
     with np.errstate(all="ignore"):
-        values = {name: origins[field] + means[field]["sum"] for name, field in _MEANS.items()}
-        variances = {name: _variance(means[field]) for name, field in _MEANS.items()}
-        values["yield_cv"], variances["yield_cv"] = _variation(origins, means, values["mean_yield"])
-        is_finite = np.isfinite(values["x_mean"]) & np.isfinite(values["mean_yield"])
-        results: dict[str, Array] = {}
-        for name, value in values.items():
-            results |= _with_error(name, np.where(is_finite, value, np.nan), variances[name], count)
-        extinct = means["extinct"]
-        return results | _with_error("extinction_risk", extinct["sum"], _variance(extinct), count)
+        sums, squares = totals.T / count
+        shifts, means, variances = (
+            dict(zip(names, rows, strict=True)) for rows in (sums, origins.T + sums, squares - sums * sums)
+        )
+        measure_of = {"harvest_frequency": "FREQUENCY", "mean_yield": "YIELD"}
+        measure_of |= {name: name for name in names[-len(variables) :]}
+        found = {name: (means[measure], variances[measure]) for name, measure in measure_of.items()}
+        is_finite = np.isfinite([value for value, _ in found.values()]).all(axis=0)
+        found["yield_cv"] = _variation(shifts, means, variances)
+        results = _with_error("extinction_risk", means["EXTINCT"], variances["EXTINCT"], count)
+        for name, (value, variance) in found.items():
+            results |= _with_error(name, np.where(is_finite, value, np.nan), variance, count)
+        return results
 
 
-def _variance(means: Array) -> Floats:
-    return np.asarray(means["squares"] - means["sum"] * means["sum"])
-
-
-def _variation(origins: Array, means: Array, mean_yield: Floats) -> tuple[Floats, Floats]:
+def _variation(
+    shifts: dict[str, Floats], means: dict[str, Floats], variances: dict[str, Floats]
+) -> tuple[Floats, Floats]:
     """The CV of all yields together, and the variance of a replicate's influence on it (the delta method)."""
-    shift, spread = means["yield"]["sum"], means["spread"]["sum"]
-    variance = np.maximum(origins["variance"] + spread - shift * shift, 0)
+    shift = shifts["YIELD"]
+    variance = np.maximum(means["SPREAD"] - shift * shift, 0)
     # The slopes of the CV's logarithm.
     by_spread = 0.5 / variance
-    by_shift = -shift / variance - 1 / mean_yield
+    by_shift = -shift / variance - 1 / means["YIELD"]
     relative = (
-        by_spread * by_spread * _variance(means["spread"])
-        + 2 * by_spread * by_shift * (means["products"] - spread * shift)
-        + by_shift * by_shift * _variance(means["yield"])
+        by_spread * by_spread * variances["SPREAD"]
+        + 2 * by_spread * by_shift * (shifts["PRODUCT"] - shifts["SPREAD"] * shift)
+        + by_shift * by_shift * variances["YIELD"]
     )
-    cv = np.sqrt(variance) / mean_yield
+    cv = np.sqrt(variance) / means["YIELD"]
     return cv, np.where(variance > 0, cv * cv * relative, 0.0)
 
 

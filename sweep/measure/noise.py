@@ -31,7 +31,7 @@ def measure_regions(
     assert noise
     cells = np.concatenate([cells_of(job, positions(job, region))[0].ravel() for region in regions])
 
-    def simulate(batch: Batch) -> tuple[Batch, Array, Floats]:
+    def simulate(batch: Batch) -> tuple[Batch, Floats, Floats]:
         with device.activated():
             return batch, *Simulation(job, noise, batch, device, cancel).pooled()
 
@@ -45,7 +45,7 @@ def measure_regions(
             totals = np.zeros_like(blocks[:, 0])
         totals = moments.added_in_order(totals, blocks)
         if batch.replicates.stop == noise.replicates:
-            statistics = moments.statistics(origins, totals, noise.replicates)
+            statistics = moments.statistics(job.model.reported, origins, totals, noise.replicates)
             for name, values in results.items():
                 values[done : done + len(totals)] = statistics[name]
             done += len(totals)
@@ -55,7 +55,7 @@ def measure_regions(
 def sample_paths(
     job: Job, noise: Noise, cell: int, count: int, steps: int, harvest_from: int, backend: str
 ) -> tuple[Floats, Floats]:
-    """The stocks, of shape (steps + 1, count), and the yields of a cell's first `count` replicates."""
+    """The states, by step, variable and replicate, and the yields of a cell's first `count` replicates."""
     device = devices(backend)[0]
     with device.activated():
         return Simulation(job, noise, Batch(np.array([cell]), range(count)), device).paths(

@@ -1,7 +1,9 @@
 """Simulate a batch of a noisy job's replicates with kernels/noise.cu, and pool them where they are."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from threading import Event
 
 import numpy as np
@@ -11,16 +13,16 @@ from sweep.backends import Device
 from sweep.codegen import Program, assemble
 from sweep.formula.evaluation import evaluate
 from sweep.job import Job
-from sweep.job.noise import STRENGTHS, Noise
+from sweep.job.noise import Noise, listed_shape
 from sweep.job.starts import Drawn
+from sweep.measure import moments
 from sweep.measure.elementwise import kernel_operations
 from sweep.measure.launcher import Launcher
-from sweep.measure.moments import ORIGIN, SUMS
+from sweep.model import Model
 
 BLOCK = 64  # replicates that are summed together; the last bits of the results depend on it
 WINDOW = 256  # steps in a launch; even, as normals come in pairs
-_ROWS = 7  # of kernels/noise/rows.h
-_SAMPLING_OPERATIONS = 700
+_DRAW_OPERATIONS = 350  # a season makes about two draws
 # A stock that dwindles past this is lost to rounding, so it counts as extinct whatever the threshold.
 _LEAST_STOCK = 1e-320
 _ONE_INDIVIDUAL = 1 - 1e-12  # (1 - 0.8)*5 rounds to less than 1
@@ -28,12 +30,25 @@ _ONE_INDIVIDUAL = 1 - 1e-12  # (1 - 0.8)*5 rounds to less than 1
 
 def programs(job: Job) -> dict[str, Program]:
     """By the name of one of their kernels."""
-    return {"simulate": assemble("noise", job.model), "pool": assemble("noise/pool", is_scalar=True)}
+    return {"simulate": _program(job.model), "pool": moments.program()}
+
+
+@lru_cache(maxsize=64)
+def _program(model: Model) -> Program:
+    return replace(assemble("noise", model, is_bare=True), is_sampling=True)
 
 
 def bytes_per_orbit(job: Job) -> int:
-    """At most, which is when each cell has one."""
-    return 8 * (_ROWS + len(job.model.parameters) + len(STRENGTHS) + 4) + ORIGIN.itemsize + SUMS.itemsize
+    """For a replicate at most, which is when each cell has one."""
+    model = job.model
+    rows, starts = _state_row(model) + len(model.variables), 2 * len(model.variables)
+    return 8 * (
+        rows + starts + len(job.fixed) + len(job.axes) + 2 + 3 * len(moments.measures(model.reported))
+    )
+
+
+def _state_row(model: Model) -> int:
+    return moments.program().enumerators("Row").index("TOTALS") + len(model.reported)
 
 
 @dataclass(frozen=True)
@@ -57,96 +72,117 @@ class Simulation:
         replicates[0] = 0
         self._shape = (len(batch.cells), len(replicates))
         self._items = len(batch.cells) * len(replicates)
-        self._launcher = Launcher(programs(job)["simulate"], device, cancel)
+        self._launcher = Launcher(_program(job.model), device, cancel)
         self._bind_settings()
-        self._bind_cells(batch.cells, replicates)
-        self._launcher.launch("begin", self._items, self._cost(1))
+        parameters = self._bind_cells(batch.cells, replicates)
+        self._start(batch.cells, replicates, parameters)
+        self._launcher.launch("begin", self._items, 1)
 
-    def pooled(self) -> tuple[Array, Floats]:
-        """Run the job's steps. Returns each cell's ORIGIN, and the SUMS of each of its blocks as floats."""
+    def pooled(self) -> tuple[Floats, Floats]:
+        """Run the steps. Returns origins by cell and measure, and moments by cell, block and measure."""
         for _ in self._windows(self._noise.steps):
             pass
-        cells, columns = self._shape
-        blocks = -(-(columns - self._first_column) // BLOCK)
-        launcher = Launcher(programs(self._job)["pool"], self._device, self._cancel)
+        (cells, columns), reported = self._shape, self._job.model.reported
+        blocks, measures = -(-(columns - self._first_column) // BLOCK), len(moments.measures(reported))
+        launcher = Launcher(moments.program(), self._device, self._cancel)
         launcher.bind(
-            **{name: self._launcher.bound[name] for name in ("cells", "columns", "extinct_below", "rows")},
+            **{name: self._launcher.bound[name] for name in ("cells", "columns", "rows")},
             first_column=self._first_column,
             blocks=blocks,
             block_size=BLOCK,
+            reported=len(reported),
             measured=self._noise.steps - self._noise.discard,
-            origins=self._device.empty((cells, ORIGIN.itemsize // 8), float),
-            sums=self._device.empty((cells, blocks, SUMS.itemsize // 8), float),
+            origins=self._device.empty((cells, measures), float),
+            sums=self._device.empty((cells, blocks, measures, 2), float),
         )
         launcher.launch("pool", cells * blocks, BLOCK)
-        origins, sums = (self._device.download(launcher.bound[name]) for name in ("origins", "sums"))
-        return origins.view(ORIGIN)[:, 0], sums
+        return self._device.download(launcher.bound["origins"]), self._device.download(launcher.bound["sums"])
 
     def paths(self, steps: int, harvest_from: int) -> tuple[Floats, Floats]:
-        """The stocks at steps 0 to `steps`, and the yields of the steps between, with a column an item."""
-        stocks, yields = np.empty((steps + 1, self._items)), np.empty((steps, self._items))
-        buffers = {name: self._device.empty(yields[:WINDOW].shape, float) for name in ("stocks", "yields")}
-        self._launcher.bind(is_traced=True, harvest_from=harvest_from, **buffers)
-        stocks[0] = self._device.download(self._launcher.bound["rows"][:1])
+        """The states at steps 0 to `steps`, by step, variable and item, and the yields in between."""
+        reported = len(self._job.model.reported)
+        path = np.empty((steps + 1, reported + 1, self._items))
+        traces = self._device.empty(path[1 : WINDOW + 1].shape, float)
+        self._launcher.bind(is_traced=True, harvest_from=harvest_from, traces=traces)
+        path[0, :reported] = [self._state(place) for place in range(reported)]
         for elapsed, window in self._windows(steps):
-            for name, path in (("stocks", stocks[1:]), ("yields", yields)):
-                path[elapsed : elapsed + window] = self._device.download(buffers[name][:window])
-        return stocks, yields
+            path[elapsed + 1 :][:window] = self._device.download(traces[:window])
+        return path[:, :reported], path[1:, reported]
 
     def _windows(self, steps: int) -> Iterator[tuple[int, int]]:
+        model = self._job.model
+        draws = len(model.draws) + (2 if model.growth else 0)
+        cost = 2 + draws * _DRAW_OPERATIONS // _program(model).operations  # in steps without noise
         for elapsed in range(0, steps, WINDOW):
             window = min(WINDOW, steps - elapsed)
             self._launcher.bind(elapsed=elapsed, window=window)
-            self._launcher.launch("simulate", self._items, self._cost(window))
+            self._launcher.launch("simulate", self._items, window * cost)
             yield elapsed, window
 
-    def _cost(self, steps: int) -> int:
-        """In steps of the model without noise."""
-        return steps * (2 + _SAMPLING_OPERATIONS // programs(self._job)["simulate"].operations)
+    def _state(self, variable: int) -> Floats:
+        row = _state_row(self._job.model) + variable
+        return self._device.download(self._launcher.bound["rows"][row : row + 1])[0].copy()
 
     def _bind_settings(self) -> None:
-        job, noise, unused = self._job, self._noise, self._device.empty(1, float)
-        threshold = max(job.budget.extinct_below, _ONE_INDIVIDUAL if noise.demographic else _LEAST_STOCK)
+        model, noise = self._job.model, self._noise
+        below = self._job.budget.extinct_below
+        least_stock = max(below, _ONE_INDIVIDUAL if noise.demographic else _LEAST_STOCK)
         self._launcher.bind(
             seed=noise.seed,
+            extinct_below=below,
             is_demographic=noise.demographic,
             is_stationary=noise.environment == "stationary",
             is_quota=noise.harvest == "quota",
-            extinct_below=threshold if job.model.extinction else -1.0,
+            least_stock=least_stock if model.extinction else 0.0,
             discard=noise.discard,
             **dict.fromkeys(["elapsed", "window", "harvest_from", "is_traced"], 0),
-            rows=self._device.empty((_ROWS, self._items), float),
-            stocks=unused,
-            yields=unused,
+            rows=self._device.empty((_state_row(model) + len(model.variables), self._items), float),
+            traces=self._device.empty(1, float),
         )
 
-    def _bind_cells(self, cells: Array, replicates: Array) -> None:
+    def _bind_cells(self, cells: Array, replicates: Array) -> dict[str, Floats]:
+        """Returns the parameters' values in each cell."""
         job, upload = self._job, self._device.upload
         places = np.unravel_index(cells, tuple(job.sizes.values())) if job.axes else ()
         values = {name: np.full(len(cells), value) for name, value in job.fixed.items()}
         values |= {name: axis[place] for (name, axis), place in zip(job.axes.items(), places, strict=True)}
-        lowest, ranges, start_seed = self._starts(cells, replicates, values)
+        rows = [values[name] for name in (*job.model.parameters, *job.kind.parameters)]
         self._launcher.bind(
             cells=len(cells),
             columns=len(replicates),
             cell=upload(cells.astype(float)),
             replicate=upload(replicates.astype(float)),
-            parameters=upload(np.array([values[name] for name in (*job.model.parameters, *STRENGTHS)])),
-            start_seed=start_seed,
-            start_columns=lowest.shape[1],
-            lowest_start=upload(lowest),
-            start_range=upload(ranges),
+            parameters=upload(np.array(rows or [0.0])),
         )
+        return values
 
-    def _starts(
-        self, cells: Array, replicates: Array, values: Mapping[str, Floats]
-    ) -> tuple[Floats, Floats, int]:
-        """A replicate draws its start, or takes the next of a list."""
-        starts, operations = self._job.starts.by_variable["x"], kernel_operations(self._device)
-        if isinstance(starts, Drawn):
-            low, high = (
-                np.zeros(len(cells)) + end for end in evaluate([starts.low, starts.high], values, operations)
+    def _start(self, cells: Array, replicates: Array, parameters: Mapping[str, Floats]) -> None:
+        """A replicate draws the starts that are drawn, and takes the next combination of the listed ones."""
+        starts, operations = self._job.starts, kernel_operations(self._device)
+        shape = listed_shape(starts)
+        places = np.unravel_index(replicates % math.prod(shape), shape)
+        used = {
+            name for each in starts.by_variable.values() for part in each.expressions for name in part.names
+        }
+        known = {name: values[:, None] for name, values in parameters.items()}
+        for name in starts.order:
+            choices, variable = starts.by_variable[name], self._job.model.variables.index(name)
+            if isinstance(choices, Drawn):
+                low, high = evaluate(choices.expressions, known, operations)
+                width, seed = high - low, choices.seed % (2**31 - 1)
+            else:
+                own = places[variable] if len(choices) > 1 else np.zeros(1, int)
+                low, width, seed = choices.at(own, cells, known, operations), np.zeros(1), 0
+            low, width, _ = np.broadcast_arrays(low, width, cells[:, None])
+            self._launcher.bind(
+                variable=variable,
+                start_seed=seed,
+                start_columns=low.shape[1],
+                lowest_start=self._device.upload(low.astype(float, order="C")),
+                start_range=self._device.upload(width.astype(float, order="C")),
             )
-            return low[:, None], high - low, starts.seed % (2**31 - 1)
-        listed = starts.values(np.arange(len(starts)), cells, values, operations)
-        return listed if len(starts) == 1 else listed[:, replicates % len(starts)], np.zeros(len(cells)), 0
+            self._launcher.launch(
+                "start", self._items, 1 + _DRAW_OPERATIONS // _program(self._job.model).operations
+            )
+            if name in used:
+                known[name] = self._state(variable).reshape(self._shape) if width.any() else low

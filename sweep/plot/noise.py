@@ -11,10 +11,10 @@ from sweep.analysis.results import parameters_of, require, varying_axes
 from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import fields
-from sweep.job.noise import STATISTICS
-from sweep.plot import canvas, palette, raster
+from sweep.job.noise import statistics
+from sweep.plot import canvas, labels, palette, raster
 from sweep.plot.charts import is_pending, label_of, shade_pending
-from sweep.plot.raster import Key, Ruler
+from sweep.plot.raster import Key
 from sweep.plot.series import COLOURS, sample_paths
 from sweep.plot.slices import slices
 from sweep.plot.variables import Layer, draw_maps
@@ -82,12 +82,12 @@ def noisy_overview(ds: xr.Dataset) -> Axes:
     if len(varying_axes(ds)) == 3:
         first: Axes = slices(ds, variable=names[0])[0]
         return first
-    columns = min(len(names), 2 if len(names) == 4 else 3)
+    columns = min(len(names), 2 if len(names) == 4 else 3 if len(names) < 10 else 4)
     rows = -(-len(names) // columns)
     figure = canvas.new_figure((max(4.3 * columns, 7), 3.3 * rows + 0.8))
     panels = [figure.add_subplot(rows, columns, place + 1) for place in range(len(names))]
     _draw_rows(np.array(panels)[:, None], [ds], names)
-    figure.suptitle(canvas.caption_of(ds), fontsize="medium", **canvas.PLAIN)
+    canvas.set_title(figure, canvas.caption_of(ds))
     return panels[0]
 
 
@@ -105,7 +105,8 @@ def _at_a_point(ds: xr.Dataset, names: Sequence[str]) -> Axes:
 
 def _recorded(results: Sequence[xr.Dataset]) -> list[str]:
     """The statistics that all of the results have, or else the first, so that its lack is reported."""
-    return [name for name in STATISTICS if all(name in ds for ds in results)] or [next(iter(STATISTICS))]
+    names = list(statistics(job_of(results[0]).model))
+    return [name for name in names if all(name in ds for ds in results)] or names[:1]
 
 
 def _check(ds: xr.Dataset, names: Sequence[str]) -> None:
@@ -169,21 +170,26 @@ def _curve_axes(ds: xr.Dataset, x: str | None) -> tuple[str, str | None]:
 
 
 def _draw_curves(ax: Axes, ds: xr.Dataset, name: str, across: str, by: str | None) -> list[Artist | Key]:
-    ruler = Ruler.of(across, ds[across].values)
+    ruler = raster.ruler_of(ds, across)
     canvas.fit_axis(ax, "x", ruler)
-    ds = raster.visible_part(ds, ruler, *([Ruler.of(by, ds[by].values)] if by else []))
+    ds = raster.visible_part(ds, ruler, *([raster.ruler_of(ds, by)] if by else []))
     keys: list[Artist | Key] = []
     if by is None:
         _draw_curve(ax, ds.sortby(across), name, across, palette.INK, "")
     else:
-        for colour, value in zip(COLOURS, ds[by].values, strict=False):
-            part = ds.sel({by: value}).sortby(across)
-            keys.append(_draw_curve(ax, part, name, across, colour, f"{by} = {value:.6g}"))
+        for number, value in enumerate(ds[by].values):
+            part, colour = (
+                ds.sel({by: value}).sortby(across),
+                palette.line(number) if palette.is_grey() else COLOURS[number],
+            )
+            keys.append(
+                _draw_curve(ax, part, name, across, colour, f"{by} = {value:.6g}")
+            )
     if f"{name}_se" in ds:
         keys.append(Key((3,), "95% confidence", [np.array([0.8, 0.8, 0.8, 1])]))
     if name in _SHARES:
         ax.set_ylim(-0.03, 1.03)
-    ax.set_ylabel(label_of(ds[name]), **canvas.PLAIN)
+    labels.put(ax, "y", labels.of_variable(ds, name), name)
     pending = xr.Dataset({"pending_share": is_pending(ds).any(by) if by else is_pending(ds)})
     return [*keys, *shade_pending(ax, pending, ruler)]
 

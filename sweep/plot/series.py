@@ -48,8 +48,10 @@ def sample_paths(
         style = {"color": colour, "alpha": max(min(1, 8 / replicates), 0.1)}
         ax.plot(paths["step"], path, lw=0.9, **style)  # type: ignore[arg-type]
     keys: list[Artist] = []
-    stocks = [name for name in job.model.reported if name not in job.model.clocks]
-    if job.model.extinction and (ends := np.all([paths[name] == 0 for name in stocks], axis=0)).any():
+    # A replicate that has ended is 0 from then on. One with a delay may pass through 0 and live.
+    is_zero = np.all([paths[name] == 0 for name in job.model.reported], axis=0)
+    ends = np.logical_and.accumulate(is_zero[::-1])[::-1]
+    if (job.model.extinction or job.model.extinct_when) and ends.any():
         when = ends.argmax(axis=0)[ends.any(axis=0)]
         keys += ax.plot(when, 0 * when, "x", color=styles.ink(), label="extinction", zorder=3)
     if harvest_from:

@@ -46,7 +46,7 @@ def test_the_risk_is_always_recorded():
         ({"sigma_obs": [-1, 1]}, "parameters.sigma_obs: .* sigma_obs >= 0"),
         ({"sigma_evn": 1}, "did you mean 'sigma_env'"),
         ({"model.rule": "min(f, T*rho)"}, "model: .* rho belongs to the noise"),
-        ({"model": {"map": "logistic"}}, "noise: .* needs growth"),
+        ({"model": {"map": "logistic"}}, "noise: the map draws nothing"),
         ({"orbit.transient": 10}, "orbit.transient: does not apply"),
         ({"initial.x": list(range(201))}, "initial.x: 201 starts are more than the 200 replicates"),
         ({"record": ["period"]}, "record: unknown value 'period'"),

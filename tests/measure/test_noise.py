@@ -8,7 +8,7 @@ import xarray as xr
 import sweep
 from sweep.backends import cpu, devices
 from sweep.errors import Cancelled
-from sweep.job.noise import STATISTICS
+from sweep.job.noise import statistics
 from sweep.measure import measure, noise, replicates
 from tests.noisy import noisy
 from tests.orbits import assert_same_bits
@@ -44,7 +44,7 @@ def test_without_noise_the_statistics_are_the_deterministic_ones(rule, values, h
     exact = sweep.run({"model": model, "parameters": parameters, "initial": {"x": 30}}).isel(start=0)
     ds = sweep.run(job)
     np.testing.assert_array_equal(ds.extinction_risk, exact.regime == 1)
-    for name in list(STATISTICS)[1:]:
+    for name in list(statistics(job.model))[1:]:
         np.testing.assert_allclose(ds[name], exact[name], rtol=1e-6, atol=1e-9)
         assert (ds[f"{name}_se"].fillna(0) == 0).all()
 

@@ -11,8 +11,16 @@ from sweep.backends import devices
 from sweep.codegen import Program, program
 from sweep.measure.launcher import Launcher
 
-BODY = program._expand("probes", {"probes": Path(__file__).with_name("samplers.cu").read_text()}, set())
-PROBES = Program(BODY, program._formals(BODY), variables=1, operations=1000, is_scalar=False)
+BODY = program._expand("probes", {"probes": Path(__file__).with_name("samplers.cu").read_text}, set())
+PROBES = Program(
+    BODY,
+    program._formals(BODY),
+    variables=1,
+    is_bare=True,
+    operations=1000,
+    is_scalar=False,
+    is_sampling=True,
+)
 SIGNIFICANCE = 1e-3
 
 
@@ -60,20 +68,64 @@ def test_every_part_of_the_address_counts():
 
 @pytest.mark.parametrize("mean", [1e-3, 0.4, 3, 9.999, 10, 14.05, 33.25, 250.5, 1e4, 1e6 + 0.5, 1e9, 1e12])
 def test_poisson_counts_have_their_distribution(mean):
-    counts = probe("counts", np.arange(1_000_000), 0, mean)[0]
+    assert_follow(probe("counts", np.arange(1_000_000), 0, mean)[0], stats.poisson(mean))
+
+
+@pytest.mark.parametrize(
+    ("trials", "chance"),
+    [
+        (1, 0.3),
+        (5, 0.9),
+        (19, 0.5),
+        (20, 0.5),
+        (33, 0.69),
+        (100, 0.099),
+        (1000, 0.999),
+        (250, 0.2),
+        (10**9, 0.4),
+        (10**12, 3e-11),
+    ],
+)
+def test_binomial_counts_have_their_distribution(trials, chance):
+    assert_follow(probe("successes", np.arange(400_000), 0, trials, chance)[0], stats.binom(trials, chance))
+
+
+@pytest.mark.parametrize("mean", [3, 40])
+def test_a_vast_number_of_trials_gives_poisson_counts(mean):
+    assert_follow(probe("successes", np.arange(100_000), 0, 1e100, mean * 1e-100)[0], stats.poisson(mean))
+
+
+def test_binomial_arguments_at_and_past_their_limits():
+    cases = [
+        (7, 0, 0),
+        (7, 1, 7),
+        (7, -1, 0),
+        (7, 2, 7),
+        (7.9, 1, 7),
+        ((1 - 0.8) * 5, 1, 1),
+        (-3, 0.5, 0),
+        (0, 0.5, 0),
+    ]
+    trials, chances, expected = np.transpose(
+        [*cases, (np.nan, 0.5, np.nan), (7, np.nan, np.nan), (1e17, 0.25, 2.5e16)]
+    )
+    np.testing.assert_array_equal(probe("successes", 0, 0, trials, chances)[0], expected)
+
+
+def assert_follow(counts, law):
     assert (counts == counts.round()).all()
-    scores = np.linspace(-3.8, 3.8, 200)
-    edges = np.unique(np.floor(mean + np.sqrt(mean) * scores).clip(0))
-    edges = edges[stats.poisson.cdf(edges, mean) > 2e-5]
-    expected = np.diff([0, *stats.poisson.cdf(edges, mean), 1]) * len(counts)
+    assert law.support()[0] <= counts.min() <= counts.max() <= law.support()[1]
+    edges = np.unique(np.floor(law.mean() + law.std() * np.linspace(-3.8, 3.8, 200)).clip(0))
+    edges = edges[(law.cdf(edges) > 2e-5) & (law.sf(edges) > 0)]
+    expected = np.diff([0, *law.cdf(edges), 1]) * len(counts)
     found = np.bincount(np.searchsorted(edges, counts), minlength=len(expected))
     assert stats.chisquare(found, expected).pvalue > SIGNIFICANCE
-    assert abs(counts.mean() - mean) < 4 * np.sqrt(mean / len(counts))
+    assert abs(counts.mean() - law.mean()) < 4 * law.std() / np.sqrt(len(counts))
 
 
 def test_means_that_need_no_draw_pass_through():
-    means = [0, 5e-324, 2e15, np.inf, np.nan]
-    np.testing.assert_array_equal(probe("counts", 0, 0, means)[0], [0, 0, *means[2:]])
+    means = [-1, 0, 5e-324, 2e15, np.inf, np.nan]
+    np.testing.assert_array_equal(probe("counts", 0, 0, means)[0], [0, 0, 0, *means[3:]])
 
 
 def test_a_count_does_not_depend_on_its_neighbours(backend):
@@ -96,10 +148,42 @@ def test_the_hat_covers_the_mass_and_the_squeezes_keep_clear_of_it():
     a, b, height, squeeze = probe("hats", means.ravel())[..., None, None]
     counts = np.floor(means + np.sqrt(means) * np.linspace(-9, 12, 300)[:, None]).clip(0)
     # The chance of acceptance is extreme at the two ends of the interval of u that gives a count.
-    offsets = abs(counts + np.array([0, 1]) - means - 0.43)
-    middle = 2 * a + b / 2 + offsets
-    margins = 0.5 - offsets / (middle + np.sqrt(middle**2 - 2 * b * offsets))
+    margins = margins_at(abs(counts + np.array([0, 1]) - means - 0.43), a, b)
     accepted = stats.poisson.pmf(counts, means) * (a / margins**2 + b) / height
     assert 0.99 < accepted.max() < 1
     assert (accepted > squeeze)[margins >= 0.07].all()
     assert (accepted < margins)[margins < 0.013].all()
+
+
+def margins_at(offsets, a, b):
+    middle = 2 * a + b / 2 + offsets
+    return 0.5 - offsets / (middle + np.sqrt(middle**2 - 2 * b * offsets))
+
+
+@pytest.mark.parametrize("chance", [0.5, 0.493, 0.47, 0.41, 0.33, 0.26, 0.17, 0.08, 0.003, 1e-8])
+def test_the_binomial_hat_covers_the_mass_and_its_squeeze_keeps_clear_of_it(chance):
+    means = np.concatenate([np.linspace(10, 60, 501), np.geomspace(60, 1e7, 60)])
+    trials = np.unique(np.ceil(means / chance))[:, None, None]
+    means = trials * chance
+    a, b, height, squeeze = probe("binomial_hats", trials.ravel(), means.ravel())[..., None, None]
+    counts = np.floor(means + np.sqrt(means) * np.linspace(-9, 12, 170)[:, None]).clip(0)
+    margins = margins_at(abs(counts + np.array([0, 1]) - means - 0.5), a, b)
+    accepted = stats.binom.pmf(counts, trials, chance) * (a / margins**2 + b) / height
+    assert 0.98 < accepted.max() < 1
+    assert (accepted > squeeze)[margins >= 0.07].all()
+
+
+@pytest.mark.parametrize(
+    ("trials", "mean"), [(20, 10), (57, 11.3), (10**6, 17.3), (10**9, 4e8), (10**14, 1e13)]
+)
+def test_binomial_acceptance_is_decided_to_eleven_digits(trials, mean):
+    counts = np.unique(np.floor(mean + np.sqrt(mean) * np.linspace(-7, 7, 57)).clip(0, trials))
+    with mpmath.workdps(50):
+        chance = mpmath.mpf(mean) / trials
+        masses = [
+            mpmath.binomial(trials, k) * chance**k * (1 - chance) ** (trials - k) for k in map(int, counts)
+        ]
+    for factor, is_under in ((1 - 1e-11, 1), (1 + 1e-11, 0)):
+        assert (
+            probe("under_binomial", np.array(masses, float) * factor, counts, trials, mean)[0] == is_under
+        ).all()

@@ -5,6 +5,7 @@ import pytest
 
 import sweep
 from sweep import plot
+from sweep.plot import labels
 from tests.noisy import noisy
 from tests.orbits import span
 
@@ -47,7 +48,7 @@ def test_no_band_is_claimed_without_standard_errors(threshold):
 def test_rules_stand_side_by_side_on_one_scale(threshold):
     proportional = sweep.run(noisy("proportional", SHORT, sigma_env=[0.4, 1], q=[0.1, 0.2, 0.3]))
     grid = plot.compare([threshold, proportional], variables=["mean_yield", "extinction_risk"])
-    assert [ax.get_xlabel() for ax in grid[-1]] == ["T", "q"]
+    assert [labels.name_on(ax, "x") for ax in grid[-1]] == ["T", "q"]
     assert [ax.get_ylabel() for ax in grid[:, 0]] == ["mean yield", "extinction risk"]
     assert grid[0, 0].get_ylim() == grid[0, 1].get_ylim()
     assert grid[0, 1].get_ylim()[1] > threshold.mean_yield.max()
@@ -69,7 +70,7 @@ def test_the_overview_fits_any_number_of_axes(threshold):
     extinct = sweep.run(noisy(noise=SHORT, T=[0, 0.5]))
     point = threshold.sel(T=50, sigma_env=1)
     pictures = [plot.overview(ds) for ds in (point, extinct, threshold, cube)]
-    assert [ax.get_xlabel() for ax in pictures] == ["step", "T", "T", "sigma_env"]
+    assert [ax.get_xlabel() for ax in pictures] == ["step", "threshold $T$", "threshold $T$", "sigma_env"]
     assert f"{point.mean_yield.item():.4g} ±" in pictures[0].texts[0].get_text()
     for ax in pictures:
         ax.figure.savefig(io.BytesIO(), dpi=20)
