@@ -41,16 +41,9 @@ constexpr double STEEPEST_SLOPE = 1e3;  // a nudge that is magnified more has cr
 constexpr double NEGLIGIBLE_STOCK = 1e-100;
 constexpr double DIVERGED = 1e100;
 
-constexpr unsigned POPULATION = EXTINCTION ? STOCKS | STOCK_HISTORIES : 0;  // the variables that 0 absorbs
-
+INLINE constexpr bool can_die(int i) { return EXTINCTION && is_population(i); }
 INLINE mask is_lost(const State& x) { return !(size(x) < DIVERGED); }
 INLINE mask is_dead(const State& x) { return mask(EXTINCTION) & (size_of<POPULATION>(x) == 0.0); }
-
-INLINE mask is_within(const State& gap, const State& tolerance) {
-    mask is_near = abs(gap[0]) <= tolerance[0];
-    for (int i = 1; i < VARIABLES; ++i) is_near = is_near & (abs(gap[i]) <= tolerance[i]);
-    return is_near;
-}
 
 // Each variable moves by its own share, so that a symmetry breaks too. A population's 0 stays 0. A move over
 // a jump of the map is not made: the variable may be a switch or a count, which is compared exactly.
@@ -60,26 +53,25 @@ INLINE State nudged(const Map& map, State x, real unit) {
     EACH_VARIABLE(i) no_jump[i] = (abs(next[i]) + unit) * (NUDGE * STEEPEST_SLOPE);
     EACH_VARIABLE(i) {
         if (is_clock(i)) continue;
-        const real offset = POPULATION >> i & 1 ? real(0.0) : unit * LN2;  // no likely fixed point
+        const real offset = can_die(i) ? real(0.0) : unit * LN2;  // no likely fixed point
         State moved = x;
         moved[i] = fma(offset - x[i], NUDGE / (1 + i * LN2), x[i]);
         if (!SMOOTH)
-            moved = select(is_within(map.difference(rare_step(map, moved).next, next), no_jump), moved, x);
+            moved = select(within(map.difference(rare_step(map, moved).next, next), no_jump), moved, x);
         x = moved;
     }
     return x;
 }
 
-// A window in which a population that underflows goes on from a tiny one, as a deep trough is no extinction.
+// A window in which a stock that underflows goes on from a tiny one, as a deep trough is no extinction.
 OUTLINE State through_troughs(const Map& map, State x) {
     for (int taken = 0; taken < WINDOW; ++taken) {
-        Step step = rare_step(map, x);
-        const mask underflowed = is_dead(step.next) & !step.killed;
+        const State next = rare_step(map, x).next;
+        const Set is_meant = map.zeroed(x);
         EACH_VARIABLE(i) {
-            const real tiny = with_sign_of(SMALLEST_NORMAL, x[i]);
-            if (is_stock(i)) step.next[i] = select(underflowed & (x[i] != 0.0), tiny, step.next[i]);
+            const mask underflowed = mask(is_stock(i)) & (next[i] == 0.0) & (x[i] != 0.0) & !is_meant[i];
+            x[i] = select(underflowed, with_sign_of(SMALLEST_NORMAL, x[i]), next[i]);
         }
-        x = step.next;
     }
     return x;
 }
@@ -88,18 +80,19 @@ OUTLINE State through_troughs(const Map& map, State x) {
 INLINE mask advance(const Map& map, State& x, const State& anchor, real unit) {
     State tolerance;
     EACH_VARIABLE(i) {
-        const real least = POPULATION >> i & 1 ? real(NEGLIGIBLE_STOCK) : unit * RETURN_TOLERANCE;
+        const real least = can_die(i) ? real(NEGLIGIBLE_STOCK) : unit * RETURN_TOLERANCE;
         tolerance[i] = is_clock(i) ? real(0.0) : fma(abs(anchor[i]), RETURN_TOLERANCE, least);
     }
     const State before = x;
     mask returned(false);
     for (int taken = 0; taken < WINDOW; ++taken) {
         x = map(x).next;
-        returned = returned | is_within(map.difference(x, anchor), tolerance);
+        returned = returned | within(map.difference(x, anchor), tolerance);
     }
-    const mask was_dead = is_dead(before), vanished = is_dead(x) & !was_dead;
+    mask vanished(false);
+    EACH_VARIABLE(i) vanished = vanished | (mask(can_die(i)) & (x[i] == 0.0) & (before[i] != 0.0));
     if (any(vanished)) x = select(vanished, through_troughs(map, before), x);
-    x = select(was_dead, before, select(is_lost(x), uniform(not_a_number()), x));
+    x = select(is_dead(before), before, select(is_lost(x), uniform(not_a_number()), x));
     return returned | is_dead(x) | is_lost(x);
 }
 

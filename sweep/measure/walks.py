@@ -18,7 +18,7 @@ _COST_OF_A_WINDOW = 64  # in steps, with the work between windows
 
 
 def program(job: Job) -> Program:
-    return assemble("follow", job.model)
+    return assemble("follow", job.model, is_bare=True)
 
 
 def units(job: Job, orbits: Array, device: Device) -> Floats:
