@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -46,8 +47,8 @@ def table(
     return value
 
 
-def _computed(value: object, key: str, expected: str) -> object:
-    """The value of a formula of numbers, such as "1 + sqrt(6)"."""
+def computed(value: object, key: str) -> object:
+    """The value of a formula of numbers, such as "1 + sqrt(6)". What is no text stays as it is."""
     if not isinstance(value, str):
         return value
     formula = parse(value, key, Scope(parameters=()))
@@ -55,26 +56,32 @@ def _computed(value: object, key: str, expected: str) -> object:
         name = min(formula.names)
         hint = "; write exp(1) for e" if name == "e" else ""
         raise JobError(
-            f"{key}: expected {expected} or a formula of numbers, but {shown(value)} uses {name}{hint}"
+            f"{key}: expected a number or a formula of numbers, but {shown(value)} uses {name}{hint}"
         )
     return evaluate([formula], {})[0].item()
 
 
+def _written_out(value: object) -> str:
+    """The end of a message about a formula where only a number will do."""
+    with suppress(JobError):
+        if isinstance(value, str) and isinstance(result := computed(value, ""), float):
+            return f"; write {result:.15g}, without quotes"
+    return ""
+
+
 def number(value: object, key: str) -> float:
-    value = _computed(value, key, "a number")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise JobError(f"{key}: expected a number, got {shown(value)}")
+        raise JobError(f"{key}: expected a number, got {shown(value)}{_written_out(value)}")
     if abs(value) > np.finfo(float).max.item() or math.isnan(value):
         raise JobError(f"{key}: expected a finite number, got {shown(value).replace('nan', 'NaN')}")
     return float(value)
 
 
 def integer(value: object, key: str, least: int, most: int) -> int:
-    value = _computed(value, key, "a whole number")
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int):
-        raise JobError(f"{key}: expected a whole number, got {shown(value)}")
+        raise JobError(f"{key}: expected a whole number, got {shown(value)}{_written_out(value)}")
     if value < least:
         raise JobError(f"{key}: must be at least {least}, got {shown(value)}")
     if value > most:

@@ -21,21 +21,25 @@ _IF_NO_PARAMETER = {
 }
 
 
+def _value(given: object, key: str) -> float:
+    return fields.number(fields.computed(given, key), key)
+
+
 def read_range(value: object, key: str) -> Floats:
     table = fields.table(value, key, ("start", "stop", "num", "step", "log"), required=("start", "stop"))
-    start, stop = (fields.number(table[end], f"{key}.{end}") for end in ("start", "stop"))
+    start, stop = (_value(table[end], f"{key}.{end}") for end in ("start", "stop"))
     is_log = fields.flag(table.get("log", False), f"{key}.log")
     if "step" in table:
         if "num" in table:
             raise JobError(f"{key}: give either num or step, not both")
         if is_log:
             raise JobError(f"{key}.step: with log = true the steps differ in size; give num instead")
-        return _stepped(start, stop, fields.number(table["step"], f"{key}.step"), key)
+        return _stepped(start, stop, _value(table["step"], f"{key}.step"), key)
     if "num" not in table:
         raise JobError(f"{key}.num: missing; give the number of values, or else a step")
     if table["num"] == 0:
         raise JobError(f"{key}.num: the axis is empty; it needs at least 1 value")
-    num = fields.integer(table["num"], f"{key}.num", 1, MAX_AXIS_LENGTH)
+    num = fields.integer(fields.computed(table["num"], f"{key}.num"), f"{key}.num", 1, MAX_AXIS_LENGTH)
     if is_log:
         if np.sign(start) * np.sign(stop) <= 0:
             raise JobError(f"{key}: with log = true, start and stop must have the same sign and not be 0")
@@ -64,7 +68,7 @@ def read_parameters(table: Mapping[str, object]) -> tuple[dict[str, float], dict
         if isinstance(value, dict | list):
             axes[name] = _read_axis(value, key)
         else:
-            fixed[name] = fields.number(value, key)
+            fixed[name] = _value(value, key)
     if len(axes) > MAX_AXES:
         raise JobError(f"parameters: {len(axes)} axes ({', '.join(axes)}); the limit is {MAX_AXES}")
     return fixed, axes
@@ -74,7 +78,7 @@ def _read_axis(value: dict[str, object] | list[object], key: str) -> Floats:
     if isinstance(value, dict):
         values = read_range(value, key)
     elif value:
-        values = np.array([fields.number(item, key) for item in value])
+        values = np.array([_value(item, key) for item in value])
     else:
         raise JobError(f"{key}: the axis is empty; it needs at least 1 value")
     ordered = np.sort(values)

@@ -16,7 +16,6 @@ def test_formulas_of_numbers():
     assert JOB.replace(r="1 + sqrt(6)").fixed["r"] == 1 + math.sqrt(6)
     assert JOB.replace(r=["1/3", 2, "2*π"]).axes["r"].tolist() == [1 / 3, 2, 2 * math.pi]
     assert axis(start="-pi", stop="pi", num="2^2 - 1").tolist() == [-math.pi, 0, math.pi]
-    assert JOB.replace({"orbit.max_steps": "10^6"}).budget.max_steps == 10**6
 
 
 @pytest.mark.parametrize(
@@ -45,6 +44,7 @@ def test_a_step_never_passes_the_stop():
     [
         ({"r": "1/0"}, "parameters.r: expected a finite number"),
         ({"r": "sqrt(-1)"}, "parameters.r: expected a finite number, got NaN"),
+        ({"orbit.max_steps": "10^6"}, "expected a whole number, .*; write 1000000, without quotes"),
         ({"r": "2pi"}, r"parameters.r: .*write: 2\*pi"),
         ({"r": "e^2"}, r"write: exp\(2\)"),
         ({"r": "2*e"}, r"write exp\(1\) for e"),
