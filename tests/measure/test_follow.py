@@ -11,7 +11,7 @@ from sweep.backends import cpu, devices
 from sweep.measure import follow, measure, measure_chosen, walks
 from sweep.store.tiling import Tiling
 from tests.orbits import HENON, LOGISTIC, PTH, TCC, assert_same_bits, span
-from tests.runs import assert_clean, fill
+from tests.runs import assert_clean, clean, fill, job_file, launch, wait_until
 
 
 def followed(model, axis, initial=None, orbit=None, **parameters):
@@ -197,3 +197,49 @@ def test_fixing_the_followed_axis_ends_the_following():
 def test_bad_input(changes, message):
     with pytest.raises(sweep.JobError, match=message):
         MIXED.replace(changes)
+
+
+@pytest.mark.exhaustive
+def test_a_season_keeps_its_phase_and_a_delay_its_history():
+    """The two halves of the year are two grazed stocks, and only the one of the even steps starts high."""
+    grown = "u*exp(seasonal(r, r/2)*(1 - u/10 - c*u/(1 + u^2)))"
+    model = {"define": {"u": "x[-1]"}, "map": grown, "yield": "seasonal(x, 0)"}
+    job = followed(model, "c", {"x": 8, "x[-1]": 0.3}, {"transient": 1001}, r=0.5, c=span(1.85, 2.55, 15))
+    for ds in up_and_down(job):
+        assert (ds.period == 2).all()
+        assert (ds.x_min < 1).all()
+        np.testing.assert_allclose(ds.mean_yield, ds.x_max / 2, rtol=1e-5)
+
+
+@pytest.mark.exhaustive
+def test_a_lost_species_stays_lost():
+    """The second can invade the first where c < 1. In the cell at 1.001 it fades very slowly."""
+    model = {"map": {"x": "x*exp(1 - x - y/2)", "y": "y*exp(1 - y - c*x)"}}
+    up, down = up_and_down(followed(model, "c", {"x": 0.5, "y": 0.5}, c=[0.5, 0.7, 0.9, 1.001]))
+    assert up.survivors.values.tolist() == [3, 3, 3, 1]
+    assert down.survivors.values.tolist() == [1, 1, 1, 1]
+
+
+@pytest.mark.exhaustive
+def test_a_killed_run_resumes_to_the_same_bits(tmp_path):
+    job = followed(TCC, "H", {"x": 1}, r=3, H=span(0, 1, 300), T=span(0.1, 2, 600))
+    store, expected = tmp_path / "out.zarr", clean(job)
+    words = [tmp_path / "log", "run", job_file(tmp_path, job), "-o", store, "--no-picture"]
+    process = launch(*words)
+    wait_until(lambda: len(list(store.glob("regime/c.*"))) >= 2)
+    process.kill()
+    process.join()
+    assert 0 < (sweep.open(store).regime == Regime.PENDING).mean() < 1
+    (process := launch(*words)).join(300)
+    assert process.exitcode == 0
+    assert_same_bits(sweep.open(store), expected)
+
+
+@pytest.mark.exhaustive
+def test_a_cluster_has_the_same_bits():
+    from distributed import Client, LocalCluster
+
+    job = followed(TCC, "H", {"x": 1}, r=3, H=span(0, 0.5, 130), T=span(0.5, 2, 140))
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster, set_as_default=False) as client:
+        assert_same_bits(sweep.run(job, client=client), clean(job))
