@@ -39,6 +39,12 @@ def pair_test(rows: Rows) -> Any:
     return np.linalg.det(upper[..., i] * lower[..., j] - upper[..., j] * lower[..., i] - np.eye(len(i)))
 
 
+def diagonal_blocks(pattern: Array) -> list[tuple[int, ...]]:
+    """The rows of each block, in the finest block triangular form of matrices with this pattern of entries."""
+    reaches = np.linalg.matrix_power(pattern | np.eye(len(pattern), dtype=bool), len(pattern))
+    return sorted({tuple(np.flatnonzero(row).tolist()) for row in reaches & reaches.T})
+
+
 def eigenvalues(matrices: Array) -> Array:
     """As (..., eigenvalue), and complex."""
     if matrices.shape[-1] == 1:

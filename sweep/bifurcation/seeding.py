@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import distinct_columns, groups
@@ -19,7 +18,7 @@ from sweep.bifurcation.branch import Branch
 from sweep.bifurcation.continuation import shortest_steps
 from sweep.bifurcation.events import Collision, DoubleFlip, Event, Exchange, Flip, Fold, NeimarkSacker
 from sweep.bifurcation.found import Cycles
-from sweep.bifurcation.matrices import null_vectors
+from sweep.bifurcation.matrices import diagonal_blocks, null_vectors
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 from sweep.bifurcation.progress import Progress
@@ -81,8 +80,7 @@ def local_guesses(family: Family) -> Iterator[Guesses]:
         (family.plane, family.cycle, family.absent),
         family.cycles.derivatives[family.members],
     )
-    count, block_of = connected_components((derivatives != 0).any(axis=0), connection="strong")
-    for block in (tuple(np.flatnonzero(block_of == number).tolist()) for number in range(count)):
+    for block in diagonal_blocks((derivatives != 0).any(axis=0)):
         kinds = [Fold, Flip, *[NeimarkSacker] * (len(block) > 1), *[DoubleFlip] * (len(block) > 2)]
         yield from ((kind(*shared, block), family.points) for kind in kinds)
     if present := family.present:

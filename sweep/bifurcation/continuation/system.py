@@ -27,6 +27,11 @@ _RIDGE = 1e-15  # keeps dependent rows of unit length from making a matrix exact
 class System(ABC):
     """Equations that are one fewer than their unknowns, and so define curves."""
 
+    @property
+    def least_regularity(self) -> float:
+        """A curve has reached a singular end once its Jacobian's least singular value is below this."""
+        return 0.0
+
     @abstractmethod
     def residuals(self, point: Any) -> Array:
         """What is 0 on the curve. It must be analytic, as the point may be complex."""

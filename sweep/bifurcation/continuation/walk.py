@@ -55,6 +55,8 @@ def last_where(system: System, holds: Callable[[Floats], Array], inside: Floats,
     """The last point at which a condition holds, between two neighbouring points of a curve."""
     for _ in range(_ROUNDS):
         between, _, solved = system.project(np.linspace(inside, outside, _SECTIONS, axis=1)[:, 1:-1])
+        if not solved.any():
+            break
         points = np.column_stack([inside, between[:, solved], outside])
         first_out = np.argmin(np.r_[True, holds(points[:, 1:-1]), False])
         inside, outside = points[:, first_out - 1], points[:, first_out]
@@ -106,7 +108,8 @@ class _Walk:
         inside = np.r_[True, self.admits(margins[:, 1:], gaps[..., 1:], gaps[..., :-1])]
         if inside.all():
             closed = len(corners) > 1 and corners[-1] is start
-            return Arc(points, closed or self.is_nearly_over(margins[:, -1], gaps[..., -1])), closed
+            is_over = self.is_singular(corners[-1]) or self.is_nearly_over(margins[:, -1], gaps[..., -1])
+            return Arc(points, closed or is_over), closed
         count = int(np.argmin(inside))
         end = last_where(
             self.system,
@@ -132,7 +135,7 @@ class _Walk:
                 return [*corners, start]
             corners.append(new)
             margins, gaps = self.system.limits(new.point)
-            if not self.admits(margins, gaps, earlier_gaps):
+            if not self.admits(margins, gaps, earlier_gaps) or self.is_singular(new):
                 break
             # Doubling the step doubles the angle, and so makes 1 - cosine four times as large.
             if grows and new.tangent @ last.tangent > 1 - (1 - _LEAST_COSINE) / 6:
@@ -174,6 +177,10 @@ class _Walk:
         places = np.r_[0, np.cumsum(np.floor(counts) + 1)]
         points, _, solved = self.system.project(spline(np.interp(np.arange(places[-1]) + 1, places, along)).T)
         return np.column_stack([self.seed, points[:, solved]])
+
+    def is_singular(self, corner: _Corner) -> bool:
+        least = self.system.least_regularity
+        return bool(least and np.linalg.svd(np.nan_to_num(corner.jacobian), compute_uv=False)[-1] < least)
 
     def is_nearly_over(self, margins: Floats, gaps: Floats) -> bool:
         """Whether a curve stalled just short of an end. The equations are often singular at one."""

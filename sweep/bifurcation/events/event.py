@@ -78,6 +78,14 @@ class Event(System):
         states = landmarks.reshape(len(self.cycle), -1)
         return any(abs(states[steps - 1] - states[-1]).max() < CLOSED for steps in self._shifts)
 
+    def shrinkage(self, points: Floats) -> Floats:
+        """How far the cycle is from one of a shorter period on the same branches."""
+        states, nearest = self.path(points).states, np.full(points.shape[1], np.inf)
+        for steps in self._shifts:
+            if self.cycle[steps:] == self.cycle[:-steps]:
+                nearest = np.fmin(nearest, np.linalg.norm(self._moved(points, states[steps]), axis=0))
+        return nearest
+
     @cached_property
     def _shifts(self) -> list[int]:
         clocks = self.cycle[0].clocks

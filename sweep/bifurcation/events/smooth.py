@@ -15,6 +15,10 @@ from sweep.bifurcation.continuation import CLOSED, ON_WALL
 from sweep.bifurcation.events.event import Event
 from sweep.bifurcation.events.path import Path
 
+# Towards its tip, the two folds of an Arnold tongue differ by a high power of the cycle's width. Once they are
+# this near to singular, rounding can lead a walk from one to the other.
+_TONGUE_TIP = 1e-9
+
 
 @dataclass(frozen=True)
 class Smooth(Event):
@@ -63,6 +67,10 @@ class Fold(_Real):
     """A multiplier is 1."""
 
     kind, multiplier = "fold", 1
+
+    @property
+    def least_regularity(self) -> float:
+        return _TONGUE_TIP if len(self.block) > 1 and self._shifts else 0.0
 
 
 @dataclass(frozen=True)

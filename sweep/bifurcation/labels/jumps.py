@@ -9,7 +9,6 @@ longer cycles (Avrutin et al. 2019). To tell, follow the orbit from across the j
    orbit does not come to rest elsewhere, as it does when it dies.
 """
 
-
 import numpy as np
 
 from sweep.arrays import Array, Floats

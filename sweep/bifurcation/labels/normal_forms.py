@@ -21,6 +21,9 @@ from sweep.bifurcation.events import Smooth
 from sweep.bifurcation.matrices import null_vectors, solved
 
 _TURNS = np.exp(2j * np.pi * np.arange(3) / 3)[:, None, None]  # three angles part the harmonics in use
+_LEAST_SIZE = (
+    1e-2  # where both terms are mere rounding, as along a straight family of cycles, so is the share
+)
 
 
 class NormalForm:
@@ -37,17 +40,15 @@ class NormalForm:
         p, q = null_vectors(self._matrices - self._identity)
         return np.asarray(p.T * _dot(p, self._carried(q, 0 * q)[0]))
 
-    def is_linear(self) -> Array:
-        """Whether the map has no terms of second or third order along the critical direction of a fold."""
-        q = null_vectors(self._matrices - self._identity)[1]
-        return ~np.any(self._carried(q, 0 * q), axis=(0, -1))
+    def cubic(self, multiplier: int) -> Floats:
+        """c, as a share of the size of its two terms, so that it is near 0 where they cancel.
 
-    def flip(self) -> Floats:
-        """c, as a share of the size of its two terms, so that it is near 0 where they cancel."""
-        p, q = null_vectors(self._matrices + self._identity)
+        It serves a pitchfork too, where a is 0, and so B(q, q) is in the range of the singular I - M.
+        """
+        p, q = null_vectors(self._matrices - multiplier * self._identity)
         second, third = self._carried(q, 0 * q)
-        direct = _dot(p, third)
-        total = _dot(p, self._carried(q, solved(self._identity - self._matrices, second))[1])
+        bordered = self._identity - self._matrices + (multiplier == 1) * p[..., None] * q[:, None]
+        direct, total = _dot(p, third), _dot(p, self._carried(q, solved(bordered, second))[1])
         return _share(total * np.sign(_dot(p, q)), abs(direct) + abs(total - direct))
 
     def neimark_sacker(self, multiplier: Array) -> Floats:
@@ -78,4 +79,4 @@ def _dot(row: Array, column: Array) -> Array:
 
 
 def _share(value: Floats, size: Floats) -> Floats:
-    return np.where(size == 0, 0, value / size)
+    return value / (size + _LEAST_SIZE)

@@ -36,6 +36,7 @@ _MEETINGS = {
     "neimark_sacker": ("fold_neimark_sacker", "flip_neimark_sacker", "double_neimark_sacker"),
 }
 _COSINES = {"1:1": 1, "1:2": -1, "1:3": -0.5, "1:4": 0}
+_SHRUNK = 3e-3  # in coordinates; such a cycle is within about 1e-4 of the plane from its end
 
 _Spectrum: TypeAlias = Callable[[Floats], tuple[Array, Array]]  # as `Smooth.spectrum`
 
@@ -54,6 +55,8 @@ def smooth_rows(curve: Curve, event: Smooth, piecewise: PiecewiseMap) -> Rows:
         curve, names, subtypes = _folds(curve, event, names, is_generic)
     elif is_generic and isinstance(event, Flip | NeimarkSacker):
         curve, names, subtypes = _criticalities(curve, event, names, spectrum)
+    # Where a cycle shrinks away, every test function tends to 0. The point belongs to the shorter cycle.
+    names[(event.shrinkage(curve.points) < _SHRUNK) & (names != "border")] = ""
     return Rows(curve, (abs(spectrum(curve.points)[1]) < 1 + NOISE).all(axis=1), subtypes, names)
 
 
@@ -78,7 +81,9 @@ def _folds(curve: Curve, event: Fold, names: Array, is_generic: bool) -> tuple[C
     lives_on = isinstance(event, Exchange) or set(event.block) <= set(event.absent)
     subtype = "transcritical" if lives_on else ""
     if lives_on and is_zero_all_along(quadratic(curve.points)):
-        subtype = "degenerate" if NormalForm(event, curve.points).is_linear().all() else "pitchfork"
+        subtype = (
+            "degenerate" if is_zero_all_along(NormalForm(event, curve.points).cubic(1)[None]) else "pitchfork"
+        )
     elif is_generic:
         curve, names = with_zeros(curve, names, [("degenerate" if lives_on else "cusp", quadratic)])
     return curve, names, np.full(len(names), subtype, object)
@@ -90,9 +95,9 @@ def _criticalities(
     @remembered
     def coefficient(points: Floats) -> Floats:
         form = NormalForm(event, points)
-        return (form.flip() if isinstance(event, Flip) else form.neimark_sacker(spectrum(points)[0][:, 0]))[
-            None
-        ]
+        return (
+            form.cubic(-1) if isinstance(event, Flip) else form.neimark_sacker(spectrum(points)[0][:, 0])
+        )[None]
 
     if is_zero_all_along(coefficient(curve.points)):  # as on a linear branch
         return curve, names, np.full(len(names), "degenerate", object)

@@ -12,7 +12,7 @@ _CLOSES = 1e-9  # the most that a true cycle misses by, where a tie on a border 
 SAME = 1e-7  # cycles that agree this well are one ...
 _ROUNDING, _LOOSEST = 1e-13, 1e-3  # ... or to this over the distance of a multiplier from 1, within a bound
 _FAMILY = 12  # so many cycles of one cell with a multiplier of 1 are samples of a family
-_NEUTRAL_BELOW = 1e-8  # the distance from 1 that counts for this
+NEUTRAL_WITHIN = 1e-8  # the distance from 1 that counts for this
 
 
 class Collection:
@@ -42,7 +42,7 @@ class Collection:
 
         zeros = np.count_nonzero(self.points == 0, axis=(0, 1))
         kept = _is_first(self.cell, self._signatures, _uncertainty(self._nearness), -zeros)
-        is_neutral = self._nearness < _NEUTRAL_BELOW
+        is_neutral = self._nearness < NEUTRAL_WITHIN
         self._has_family |= np.bincount(self.cell[kept & is_neutral], minlength=len(self._space)) >= _FAMILY
         kept &= ~(is_neutral & self._has_family[self.cell])
         self.cell, self.points = self.cell[kept], self.points[..., kept]

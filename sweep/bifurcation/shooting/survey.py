@@ -11,6 +11,7 @@ from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 from sweep.bifurcation.progress import Progress
 from sweep.bifurcation.seeding import Guesses, Hints, collisions, families, local_guesses
+from sweep.bifurcation.shooting.collection import NEUTRAL_WITHIN
 from sweep.bifurcation.shooting.search import Found, Search
 from sweep.bifurcation.shooting.space import Space
 from sweep.errors import JobError
@@ -47,7 +48,8 @@ class ShootingSurvey:
             for family in families(found.virtual, self.places, self.map, plane):
                 yield from collisions(family)
             for family in families(found.returns, self.places, self.map, plane):
-                yield Fold(plane, family.cycle, family.absent, family.present), family.points
+                if family.present:
+                    yield Fold(plane, family.cycle, family.absent, family.present), family.points
 
 
 class ShootingSurveyor:
@@ -67,7 +69,8 @@ class ShootingSurveyor:
     def _pilot(self, space: Space, places: Floats) -> None:
         found = Search(space, places, effort=_PILOT_EFFORT).up_to(self._max_period, MAX_CYCLES)
         cycles = [each.cycles for each in found]
-        if len(cycles[0].continua) == len(space) and not any(len(batch.cell) for batch in cycles):
+        are_isolated = ((abs(batch.multipliers - 1) > NEUTRAL_WITHIN).all(axis=1) for batch in cycles)
+        if len(cycles[0].continua) and not any(map(np.any, are_isolated)):
             raise JobError(
                 "model.map: its cycles form families, as when a total is conserved, and have no curves; "
                 "if so, write one variable in terms of the others"
