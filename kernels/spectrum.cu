@@ -6,18 +6,6 @@
 
 namespace sweep {
 
-// The rows or the columns that are 0, whichever are more. Elimination would leave rounding errors for them.
-INLINE real flat_directions(const Matrix& jacobian) {
-    real rows = 0.0, columns = 0.0;
-    EACH_VARIABLE(i) {
-        real column = 0.0;
-        EACH_VARIABLE(j) column = column + abs(jacobian[j][i]);
-        rows = select(size(jacobian[i]) == 0.0, rows + 1.0, rows);
-        columns = select(column == 0.0, columns + 1.0, columns);
-    }
-    return max(rows, columns);
-}
-
 INLINE State largest_first(State x) {
     for (int unsorted = VARIABLES; unsorted > 1; --unsorted) {
         for (int i = 1; i < unsorted; ++i) swap_where(x[i] > x[i - 1], x[i], x[i - 1]);
@@ -27,7 +15,10 @@ INLINE State largest_first(State x) {
 
 struct Spectrum {
     Graded growth;
-    real flat;
+    // A step may shrink one direction by more than rounding can resolve beside the others, but its own
+    // determinant still knows. So the last exponent is what the others leave of the volume's.
+    Scaled<real> volume;
+    real flat;   // the most directions that a step has erased
     State rise;  // of the weighted sums of its logarithms, from the first half to the second
     real weight;
 
@@ -39,17 +30,30 @@ struct Spectrum {
     }
 
     INLINE static Spectrum from(const Map&, const Course&) {
-        return {{identity(), uniform(1.0), uniform(0.0), identity()}, 0.0, uniform(0.0), 0.0};
+        return {{identity(), uniform(1.0), uniform(0.0), identity()}, {1.0, 0.0}, 0.0, uniform(0.0), 0.0};
     }
 
     INLINE void add(const Map&, const Course& course, const State&, const Step& step, long long taken) {
         growth = after(growth, step.jacobian);
-        flat = max(flat, flat_directions(step.jacobian));
+        const Graded own_factors = graded(uniform(0.0), step.jacobian, uniform(0.0));
+        for (int k = 0; k < EXPONENTS; ++k) {
+            const real pivot = own_factors.mantissa[k];
+            volume =
+                Scaled<real>::normalised(volume.mantissa * pivot, volume.exponent + own_factors.exponent[k]);
+            flat = select(pivot == 0.0, max(flat, double(EXPONENTS - k)), flat);
+        }
         if (!any(course.is_torus())) return;
         const real own = course.weight_in_half(double(taken));
-        rise = plus_times(rise, growth.log_sizes(),
+        rise = plus_times(rise, balanced(growth.log_sizes()),
                           select(double(taken) < floor(course.steps * 0.5), -own, own));
         weight = weight + own;
+    }
+
+    INLINE State balanced(State log_sizes) const {
+        real last = volume.log_size();
+        for (int k = 0; k < EXPONENTS - 1; ++k) last = last - log_sizes[k];
+        log_sizes[EXPONENTS - 1] = select(flat > 0.0, -infinity(), last);
+        return log_sizes;
     }
 
     template <class Orbits>
@@ -57,6 +61,7 @@ struct Spectrum {
         State total = growth.log_sizes();
         if (VARIABLES > 1 && any(course.is_cycle()))
             total = select(course.is_cycle(), log_eigenvalues(growth), total);
+        total = balanced(total);
         State exponents = times(total, 1.0 / course.steps);
         EACH_VARIABLE(k) {
             const real weighted = rise[k] / (weight * 0.5 * floor(course.steps * 0.5));
@@ -65,7 +70,7 @@ struct Spectrum {
         }
         exponents = largest_first(exponents);
         for (int k = 0; k < EXPONENTS; ++k) {
-            const real exponent = select(flat >= double(VARIABLES - k), -infinity(), exponents[k]);
+            const real exponent = select(flat >= double(EXPONENTS - k), -infinity(), exponents[k]);
             output::LYAPUNOV_SPECTRUM::store(a, orbits, exponent, k);
         }
     }

@@ -39,4 +39,7 @@ ON_OFF = {"growth": "schaefer", "rule": "on_off"}
 RICKER = {"growth": "ricker"}
 LOGISTIC = {"map": "logistic"}
 HENON = {"map": "henon"}
+PARASITOID = {"map": {"x": "x*exp(r*(1 - x) - a*y)", "y": "x*(1 - exp(-a*y))"}}
+DELAYED = {"map": {"x": "r*x*(1 - y)", "y": "x"}}
+RIVALS = {"map": {"x": "(1 - q)*x*exp(r - x - y/2)", "y": "y*exp(s - y - x/2)"}}
 CIRCLE = {"map": "circle"}

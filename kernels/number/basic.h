@@ -43,10 +43,11 @@ INLINE bits to_bits(real whole) { return as_bits(whole + 0x1p52) ^ as_bits(0x1p5
 INLINE real power_of_two(real exponent) { return as_real(as_bits(exponent + (ROUNDER + 1023.0)) << 52); }
 
 #ifndef HAS_SCALE
-// x·2^exponent for x near 1, rounded once even if the result is subnormal.
+// x·2^exponent for x near 1, rounded once even if the result is subnormal. The exponent is split in two
+// within the low bits of a sum that holds both biases.
 INLINE real scale(real x, real exponent) {
-    const real half = (exponent * 0.5 + ROUNDER) - ROUNDER;
-    return x * power_of_two(half) * power_of_two(exponent - half);
+    const bits whole = as_bits(exponent + (ROUNDER + 2 * 1023.0)), half = whole >> 1 << 52;
+    return x * as_real(half) * as_real((whole << 52) - half);
 }
 #endif
 

@@ -1,4 +1,4 @@
-// Weighted Birkhoff averages (Das, Sander, Saiki and Yorke 2017). With weights that fade smoothly at both
+// Weighted Birkhoff averages (Das, Saiki, Sander and Yorke 2017). With weights that fade smoothly at both
 // ends, an average over a smooth torus converges like a high power of the steps, and one over chaos does not.
 #pragma once
 #include "map.h"

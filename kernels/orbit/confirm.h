@@ -1,6 +1,7 @@
 // Stage 2: turn a near-return into a measured cycle, or reject it.
 //
-// 1. Refine it to a cycle, whose period divides the lag.
+// 1. Refine it to a cycle, whose period divides the lag. If even a strict return fails, try twice the lag: an
+//    orbit that swings about a cycle on a kink takes the two sides in turn.
 // 2. Go round once, to tally it. It has closed when it is back within its own uncertainty.
 // 3. That uncertainty is an estimate. So if the cycle came close at a divisor of its period, refine at that
 //    lag too: where a shorter cycle attracts, the longer one was merely that cycle several times over.
@@ -100,6 +101,7 @@ INLINE mask record_cycle(const Arguments& a, const Lanes& orbits, const Map& map
 INLINE void confirm(const Arguments& a, int first, int end) {
     const Lanes orbits = queued(a.queue, first, end);
     const Map map = load_map(a, orbits);
+    const mask is_strict = orbits.load(a.is_strict) > 0.0;
 
     Cycle cycle;
     Round round;
@@ -107,18 +109,20 @@ INLINE void confirm(const Arguments& a, int first, int end) {
     real lag = orbits.load(a.lag), ruled_out = 0.0;
     for (bool is_first = true; any(lag > 0.0); is_first = false) {
         const Cycle found = refine(map, from, lag, a.extinct_below);
+        if (!is_first) ruled_out = select(cycle.attracts, max(ruled_out, lag), ruled_out);
         cycle = is_first ? found : select(found.attracts, found, cycle);
-        if (!is_first) ruled_out = max(ruled_out, lag);
         const real steps = select(cycle.attracts | cycle.repeats, cycle.lag, 0.0);
         round = tally_cycle(map, cycle, steps, ruled_out);
         lag = select(cycle.attracts & (round.near_divisor < round.period), round.near_divisor, 0.0);
+        if (!SMOOTH && is_first)
+            lag = select(is_strict & !cycle.attracts & !cycle.repeats, cycle.lag * 2.0, lag);
         from = cycle.point;
     }
 
     mask finished = cycle.attracts | cycle.repeats;
     if (any(finished)) finished = record_cycle(a, orbits, map, cycle, round);
     if (all(finished)) return;
-    orbits.where(!finished).store(a.is_strict, 1.0 - orbits.load(a.is_strict));
+    orbits.where(!finished).store(a.is_strict, select(is_strict, 0.0, real(1.0)));
     append(orbits.where(!finished), a.suspect);
 }
 

@@ -26,8 +26,8 @@ constexpr double EXACT = 1e-12;
 constexpr double NEARLY_EXACT = 1e-10;
 
 // How far the halves' weighted averages may differ, as a share of the range, to name a torus early. An orbit
-// that spirals in or out by 10^-10 a step would show more.
-constexpr double CONVERGED = 1e-8;
+// that spirals in or out by 10^-9 a step would show more.
+constexpr double CONVERGED = 1e-7;
 // The same at the end of the budget, when the halves are long and nothing is gained by waiting.
 constexpr double NEARLY_CONVERGED = 1e-6;
 // Averages also stand still on an orbit that creeps towards a long cycle. N points on a circle come within
@@ -40,6 +40,7 @@ constexpr double NEGLIGIBLE = 1e-9;
 
 // A neighbour starts this far away, relative to the state, and must part from the orbit by the given growth.
 constexpr double NEIGHBOUR = 0x1p-40, PARTING_GROWTH = 11;
+constexpr double PRESSED = NEIGHBOUR / 16;  // one that comes closer could be lost to rounding
 constexpr int MOST_PARTING_STEPS = 65536;
 
 // The share of the range in which a true edge may hide from N samples: this many gaps of 1/N, or one part in
@@ -71,24 +72,29 @@ INLINE mask is_being_invaded(const Observation& seen) {
     return rises;
 }
 
+// The largest entry of a difference from x, each relative to its own variable.
+INLINE real relative_size(const State& difference, const State& x) {
+    real largest = 0.0;
+    EACH_VARIABLE(i) largest = max(largest, abs(difference[i] / x[i]));
+    return largest;
+}
+
 // The tangent leaves a plane of exact synchrony through its own rounding, and grows if synchrony is unstable,
 // though the orbit may be settling within that plane. A real neighbour is rounded as the orbit is, and stays.
 OUTLINE mask parts_from_a_neighbour(const Map& map, State x, real exponent, int observed, mask wanted) {
     constexpr int STRIDE = 8;
     const int steps = 2 * smaller(observed, MOST_PARTING_STEPS / 2);
-    const real factor = exp(min(exponent * (0.25 * steps), PARTING_GROWTH));
+    const real parted = exp(min(exponent * (0.25 * steps), PARTING_GROWTH)) * NEIGHBOUR;
     State neighbour = x;
-    real nudge = infinity();
     mask has_parted(false);
-    for (int taken = 0; taken <= steps + STRIDE && any(wanted & !has_parted); taken += STRIDE) {
-        const real gap = size(map.difference(neighbour, x));
-        has_parted = has_parted | (gap >= nudge * factor);
-        // A neighbour that the map has pressed close could be lost to rounding, and starts again.
-        const mask is_pressed = !(gap >= nudge * 0x1p-4);
-        if (any(is_pressed)) {
-            nudge = select(is_pressed, size_of<MOVABLE>(x) * NEIGHBOUR, nudge);
-            const State beside = plus_times(x, chord(map, x, rare_step(map, x).next), nudge);
-            neighbour = select(is_pressed, beside, neighbour);
+    for (int taken = 0; taken <= steps && any(wanted & !has_parted); taken += STRIDE) {
+        const State gap = map.difference(neighbour, x);
+        has_parted = has_parted | (size(gap) >= size_of<MOVABLE>(x) * parted);
+        const mask starts_again = !(relative_size(gap, x) >= PRESSED);
+        if (any(starts_again)) {
+            const State direction = chord(map, x, rare_step(map, x).next);
+            const State beside = plus_times(x, direction, NEIGHBOUR / relative_size(direction, x));
+            neighbour = select(starts_again, beside, neighbour);
         }
         x = follow(map, x, double(STRIDE));
         neighbour = follow(map, neighbour, double(STRIDE));
@@ -133,22 +139,23 @@ OUTLINE Verdict judge(const Arguments& a, const Map& map, const Observation& see
     }
     real growth = seen.tangent.growth();
     const real closest = min(seen.closest, seen.closest_early);
+    const real spacing = min(range, size_of<MOVABLE>(seen.anchor));  // in a deep trough all states are close
     const mask has_alike_ranges = drift <= range * ALIKE_RANGES;
     const mask has_alike_growths =
         abs(growth - seen.first_growth * 2.0) <= abs(growth) / 3.0 + GROWTH_SCATTER;
     const mask has_only_just_settled = range <= size_of<MOVABLE>(whole.high) * EXACT;
     // Errors also grow on a cycle that repels, if the orbit sits on it exactly.
-    const mask is_trapped = (growth > NEUTRAL_GROWTH) & (closest <= range * EXACT);
+    const mask is_trapped = (growth > NEUTRAL_GROWTH) & (closest <= spacing * EXACT);
     mask has_settled = has_alike_ranges & has_alike_growths & !has_only_just_settled & !is_trapped;
 
-    const mask is_open = seen.closest > range * NEARLY_EXACT;
+    const mask is_open = seen.closest > spacing * NEARLY_EXACT;
     mask recurs = (drift <= range * STEADY_RANGES) & (seen.closest < seen.closest_early) & is_open;
     mask is_converged(false), is_entrained(false);
     if (HAS_TORI) {
         const real gap = disagreement(seen, whole, range);
         const real half_growth =
             (seen.averages.log_error - seen.first_averages.log_error) / seen.weight * LN2;
-        const mask is_spread = (closest > range * (CROWDED / steps)) & !has_only_just_settled;
+        const mask is_spread = (closest > spacing * (CROWDED / steps)) & !has_only_just_settled;
         recurs = (recurs & has_settled) | (is_spread & (gap <= NEARLY_CONVERGED));
         recurs = recurs & (abs(half_growth) <= NEUTRAL_HALF_GROWTH) & !is_being_invaded(seen);
         growth = select(recurs, half_growth * 2.0, growth);

@@ -56,9 +56,12 @@ OUTLINE Plane principal_plane(Matrix covariance) {
         least_spread = spread / dot(plane.v, plane.v);
         plane.v = times(plane.v, 1.0 / sqrt(spread));
     }
+    // On a line, what is left of v is a rounding error, which may point along u.
+    const mask is_plane =
+        (least_spread > COLLINEAR) & (abs(dot(plane.v, product(covariance, plane.u))) < 0.5);
     EACH_VARIABLE(i) {
         plane.u[i] = plane.u[i] * scale[i];
-        plane.v[i] = select(least_spread > COLLINEAR, plane.v[i] * scale[i], not_a_number());
+        plane.v[i] = select(is_plane, plane.v[i] * scale[i], not_a_number());
     }
     return plane;
 }
@@ -78,8 +81,10 @@ struct Winding {
 
     template <class Orbits>
     INLINE static void record_without_steps(const Arguments& a, const Orbits& orbits, const Course& course) {
+        real present = 0.0;
+        EACH_VARIABLE(i) present = select(course.origin[i] != 0.0, present + 1.0, present);
         const mask alternates =
-            mask(CLOCKS == 0) & (course.regime == regime::PERIODIC) & (course.steps == 2.0);
+            mask(CLOCKS == 0) & (course.regime == regime::PERIODIC) & (course.steps == 2.0) & (present > 1.0);
         output::ROTATION_NUMBER::store(a, orbits, select(alternates, 0.5, not_a_number()));
     }
 

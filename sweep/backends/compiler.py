@@ -39,16 +39,25 @@ class Compiler:
 
     def library(self, source: str) -> Path:
         """The built source, from the cache if it is there."""
-        recipe = "\0".join([source, *self._flags(), self._identity(), processor.fingerprint()])
+        if found := self.built(source):
+            return found
         try:
-            if found := cache.find(recipe):
-                return found
             with cache.workshop() as workshop:
-                return cache.keep(recipe, self._build(source, Path(workshop)))
+                return cache.keep(self._recipe(source), self._build(source, Path(workshop)))
         except OSError as error:
             raise RunError(
                 f"the kernels could not be built in {cache.folder()} ({error}); set SWEEP_CACHE elsewhere"
             ) from error
+
+    def built(self, source: str) -> Path | None:
+        """The library, if the cache has it."""
+        try:
+            return cache.find(self._recipe(source))
+        except OSError:  # building says what is wrong
+            return None
+
+    def _recipe(self, source: str) -> str:
+        return "\0".join([source, *self._flags(), self._identity(), processor.fingerprint()])
 
     def _flags(self) -> list[str]:
         flags = [*_FLAGS, *self.warnings, *_ARITHMETIC]

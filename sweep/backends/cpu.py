@@ -66,8 +66,14 @@ def cores() -> list[Core]:
     return [Core(Compiler.configured())] * cpu_count()
 
 
-def source(program: Program) -> str:
-    return f"#define PACKS {_packs(program)}\n{program.source('cpu')}"
+def source(program: Program, packs: int | None = None) -> str:
+    return f"#define PACKS {_packs(program) if packs is None else packs}\n{program.source('cpu')}"
+
+
+def _quickest_source(compiler: Compiler, program: Program) -> str:
+    """One pack gives the same bits, and compiles in a third of the time."""
+    text = source(program)
+    return source(program, min(_packs(program), 1)) if program.is_brief and not compiler.built(text) else text
 
 
 @lru_cache(maxsize=64)
@@ -78,7 +84,7 @@ def _library(compiler: Compiler, text: str) -> ctypes.CDLL:
 @lru_cache(maxsize=512)
 def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
     with _loading:
-        function = _library(compiler, source(program))[name]
+        function = _library(compiler, _quickest_source(compiler, program))[name]
     function.restype = None
     function.argtypes = [ctypes.c_int, ctypes.c_int, *map(_ctype, program.formals)]
 

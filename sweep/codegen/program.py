@@ -38,6 +38,7 @@ class Program:
     formals: tuple[Formal, ...]
     variables: int
     is_bare: bool  # it steps the map without its derivatives, and so needs few registers
+    is_brief: bool  # it has so little to do that compiling would take most of the time
     operations: int  # a rough count for one measured step, which sizes the launches
     is_scalar: bool  # its control flow differs from orbit to orbit, so it cannot run as SIMD
     is_sampling: bool = False  # its samplers take most of the registers, whatever the model
@@ -56,7 +57,12 @@ class Program:
 
 @lru_cache(maxsize=256)
 def assemble(
-    name: str, model: Model | None = None, *, is_scalar: bool = False, is_bare: bool = False
+    name: str,
+    model: Model | None = None,
+    *,
+    is_scalar: bool = False,
+    is_bare: bool = False,
+    is_brief: bool = False,
 ) -> Program:
     """The program in kernels/NAME.cu, for a model if it needs one."""
     generated: dict[str, Callable[[], str]] = {"generated/regime.h": regime_header}
@@ -73,7 +79,7 @@ def assemble(
             _OPERATIONS.get(step.op, 1) for step in walk([*model.updates, *slopes]) if step.args
         )
     body = _expand(f"{name}.cu", generated, set())
-    return Program(body, _formals(body), variables, is_bare, operations, is_scalar)
+    return Program(body, _formals(body), variables, is_bare, is_brief, operations, is_scalar)
 
 
 def _expand(path: str, generated: Mapping[str, Callable[[], str]], included: set[str]) -> str:

@@ -35,8 +35,8 @@ class _Block(NamedTuple):
 def programs(job: Job) -> dict[str, Program]:
     """By the name of one of their kernels. The first is the orbit algorithm."""
     names = ["coast"] if len(job.model.variables) > 1 else []
-    others = {name: rounds.program(name, job.model) for name in [*names, *_later_programs(job)]}
-    return {"search": rounds.program("regimes", job.model), **others}
+    others = {name: rounds.program(name, job) for name in [*names, *_later_programs(job)]}
+    return {"search": rounds.program("regimes", job), **others}
 
 
 def bytes_per_orbit(job: Job) -> int:
@@ -130,7 +130,7 @@ def _measure_batch(
         "max_period": job.budget.max_period,
         "extinct_below": job.budget.extinct_below,
     }
-    batch = rounds.Rounds(model, count, arguments | recorded.arguments, device, cancel)
+    batch = rounds.Rounds(job, count, arguments | recorded.arguments, device, cancel)
     everyone = batch.begin()
     Attempts(batch, model, job.budget).run(everyone)
     for name in later:

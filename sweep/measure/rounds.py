@@ -15,10 +15,12 @@ from sweep.backends import Device
 from sweep.backends.device import Buffer
 from sweep.codegen import Program, assemble
 from sweep.codegen.outputs_source import LAG_CLASSES, paused_rows
+from sweep.job import Job
 from sweep.measure.launcher import Launcher
 from sweep.measure.schedule import FIRST_WINDOW, even_windows, longest_window
 from sweep.model import Model
 
+BRIEF_JOB = 2**28  # steps in the whole budget: a second or two, if every orbit takes them all
 _MOST_CIRCUITS = 16  # that `confirm` takes round a cycle
 _SURVEY_COST = 2**15  # about the steps that survivors.cu takes
 _FIRST_REPLAY = 64  # steps, in which most cycles are done and leave the lanes to the long orbits
@@ -27,8 +29,9 @@ _QUEUES = ("queue", "live", "returned", "suspect", "unnamed", "chaotic")
 _SETTINGS = ("window", "elapsed", "observation", "progress", "is_trial", "is_early", "is_last_attempt")
 
 
-def program(name: str, model: Model) -> Program:
-    return assemble(name, model, is_bare=name == "coast")
+def program(name: str, job: Job) -> Program:
+    is_brief = job.orbits * job.budget.max_steps <= BRIEF_JOB
+    return assemble(name, job.model, is_bare=name == "coast", is_brief=is_brief)
 
 
 def bytes_per_orbit(model: Model) -> int:
@@ -46,11 +49,11 @@ class Rounds:
     """`arguments` are the parameters, states and results of `count` orbits, as orbit/arguments.h has them."""
 
     def __init__(
-        self, model: Model, count: int, arguments: Mapping[str, Any], device: Device, cancel: Event | None
+        self, job: Job, count: int, arguments: Mapping[str, Any], device: Device, cancel: Event | None
     ) -> None:
-        self._model, self._count, self._device, self._cancel = model, count, device, cancel
+        self._job, self._count, self._device, self._cancel = job, count, device, cancel
         self._launchers: dict[str, Launcher] = {}
-        self._longest = longest_window(program("regimes", model).operations)
+        self._longest = longest_window(program("regimes", job).operations)
         unused = device.empty(1, np.int32)
         self._arguments: dict[str, Any] = {
             **dict.fromkeys(_SETTINGS, 0),
@@ -82,7 +85,7 @@ class Rounds:
 
     def coast(self, queue: Queue, age: int, end: int) -> Queue:
         """Returns the orbits that have not ended."""
-        longest = longest_window(program("coast", self._model).operations)
+        longest = longest_window(program("coast", self._job).operations)
         return self._advance("coast", "coast", queue, even_windows(age, end, longest))
 
     def observe(self, queue: Queue, age: int, steps: int, unnamed: Queue, chaotic: Queue) -> None:
@@ -110,7 +113,7 @@ class Rounds:
 
     def _make_room_to_pause(self) -> None:
         if self._arguments["paused"].size == 1:
-            self.set(paused=self._device.empty((paused_rows(self._model), self._count), float))
+            self.set(paused=self._device.empty((paused_rows(self._job.model), self._count), float))
 
     def _advance(self, name: str, kernel: str, queue: Queue, windows: Iterable[tuple[int, int]]) -> Queue:
         for age, window in windows:
@@ -151,7 +154,7 @@ class Rounds:
             return
         self.set(**arguments)
         if name not in self._launchers:
-            self._launchers[name] = Launcher(program(name, self._model), self._device, self._cancel)
+            self._launchers[name] = Launcher(program(name, self._job), self._device, self._cancel)
         launcher = self._launchers[name]
         bound = launcher.bound
         launcher.bind(**{key: value for key, value in self._arguments.items() if bound.get(key) is not value})

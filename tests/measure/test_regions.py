@@ -10,10 +10,11 @@ import pytest
 from sweep import Job
 from sweep.backends import cpu, devices, processor
 from sweep.errors import Cancelled
-from sweep.measure import measure
-from tests.orbits import CIRCLE, HENON, PTH, TCC, assert_same_bits, span
+from sweep.measure import measure, rounds, schedule
+from tests.orbits import CIRCLE, HENON, PARASITOID, PTH, TCC, assert_same_bits, span
 
 SHORT = {"transient": 512, "observe": 200, "max_period": 128, "max_steps": 20000}
+EVERYTHING = ["default", "lyapunov_spectrum", "rotation_number", "lyapunov_se", "x_mean_se", "invasion"]
 JOBS = {
     "jump": Job(model=TCC, parameters={"r": 3, "H": span(0, 2.2, 23), "T": span(0, 2.2, 23)}, orbit=SHORT),
     "chaos": Job(
@@ -23,6 +24,14 @@ JOBS = {
         orbit=SHORT | {"bands": True},
     ),
     "plane": Job(model=HENON, parameters={"a": span(0, 2, 29), "b": span(-1, 1, 13)}, orbit=SHORT),
+    "species": Job(
+        model=PARASITOID,
+        parameters={"r": span(-0.2, 4, 17), "a": span(0.3, 14, 19)},
+        initial={"x": 0.53, "y": [0, 0.21]},
+        orbit=SHORT,
+        record=EVERYTHING,
+    ),
+    "early": Job(model=PTH, parameters={"r": span(0, 9, 37), "T": span(0, 4, 11), "q": 0.3}),
     "angle": Job(model=CIRCLE, parameters={"K": span(0, 3, 13), "omega": span(0, 1, 17)}, orbit=SHORT),
 }
 every_job = pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
@@ -53,10 +62,36 @@ def test_batches_and_launches(job, monkeypatch):
 
 
 @every_job
+def test_windows_of_observation(job, monkeypatch):
+    expected = whole(job)
+    monkeypatch.setattr(schedule, "_OPERATIONS_IN_A_WINDOW", 1)
+    monkeypatch.setattr(schedule, "_SHORTEST_WINDOW", 100)
+    assert_same_bits(whole(job), expected)
+
+
+@pytest.mark.parametrize("name", ["early", "species"])
+def test_the_quick_build_of_a_brief_job(name, monkeypatch):
+    monkeypatch.setattr(rounds, "BRIEF_JOB", 0)
+    expected = whole(JOBS[name])
+    monkeypatch.setattr(cpu, "_packs", lambda program: 1)
+    monkeypatch.setattr(cpu, "_load", cpu._load.__wrapped__)
+    assert_same_bits(whole(JOBS[name]), expected)
+
+
+@pytest.mark.parametrize("name", ["period", "y_final", "lyapunov_spectrum", "survivors"])
+def test_what_else_is_recorded(name):
+    alone = whole(JOBS["species"].replace({"record": [name]}))
+    assert_same_bits(
+        alone, {name: values for name, values in whole(JOBS["species"]).items() if name in alone}
+    )
+
+
+@every_job
 def test_cuda(job, gpu):
     assert_same_bits(whole(job, "cuda"), whole(job))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="x86 only")
 @pytest.mark.parametrize("architecture", ["x86_64", "haswell"], ids=["SSE2", "AVX2"])
 @every_job
@@ -65,6 +100,7 @@ def test_simd_widths(job, architecture, monkeypatch):
         pytest.skip("this CPU has no AVX2")
     expected = whole(job)
     monkeypatch.setenv("SWEEP_ARCH", architecture)
+    monkeypatch.setattr(rounds, "BRIEF_JOB", 0)
     assert_same_bits(whole(job), expected)
 
 

@@ -7,10 +7,9 @@ import pytest
 
 import sweep
 from sweep.regime import Outcome, Regime
-from tests.orbits import CIRCLE, HENON, LOGISTIC, ON_OFF, PTH, RICKER, TCC, TH, single, span
+from tests.orbits import CIRCLE, DELAYED, HENON, LOGISTIC, ON_OFF, PTH, RICKER, TCC, TH, single, span
 
 TENT = {"map": "s*min(x, 1-x)"}
-DELAYED = {"map": {"x": "r*x*(1-y)", "y": "x"}}
 CATCH = {"growth": "beverton_holt", "rule": "constant_catch"}
 ALLEE = {"growth": "ricker_schreiber", "rule": "threshold"}
 
@@ -47,7 +46,8 @@ def label(result):
         (TH, 20, {"r": 7, "K": 60, "T": 2400}, ["undecided"], None),
         (TH, 0.2, {"r": 8, "T": 100}, ["undecided"], None),
         (TH, 0.2, {"r": 2.6, "T": 1}, [1], None),
-        (PTH, 0.2, {"r": 2.6, "T": 1, "q": 0.7}, [1, "undecided"], None),
+        (PTH, 0.2, {"r": 2.6, "T": 1, "q": 0.7}, [1], None),
+        (PTH, 0.3, {"r": 1.8, "T": 1, "q": 0}, [1], math.log(0.8)),
         (PTH, 0.2, {"r": 2.6, "T": 0, "q": 0.927}, ["extinct"], 2.6 + math.log(0.073)),
         (TCC, 0.2, {"r": 3, "T": 0.52, "H": 0.521}, ["extinct"], None),
         (TCC, 0.2, {"r": 3, "T": 0.52, "H": 0.5200001}, ["extinct", "undecided"], None),
@@ -155,14 +155,13 @@ def test_chaotic_transients_are_followed_to_their_end():
 
 
 @pytest.mark.parametrize(
-    ("model", "step", "peak", "rates", "too_narrow"),
+    ("model", "step", "peak", "rates"),
     [
-        (LOGISTIC, lambda x, r: r * x * (1 - x), lambda r: 0.5 + 0 * r, (3.6, 4), []),
-        # A known miss: errors grow a millionfold within a lap of that 22-cycle.
-        (RICKER, lambda x, r: x * np.exp(r * (1 - x)), lambda r: 1 / r, (2.75, 4), [3.957625]),
+        (LOGISTIC, lambda x, r: r * x * (1 - x), lambda r: 0.5 + 0 * r, (3.6, 4)),
+        (RICKER, lambda x, r: x * np.exp(r * (1 - x)), lambda r: 1 / r, (2.75, 4)),
     ],
 )
-def test_narrow_periodic_windows_are_not_chaos(model, step, peak, rates, too_narrow, backend):
+def test_narrow_periodic_windows_are_not_chaos(model, step, peak, rates, backend):
     # These maps have one attractor, and it attracts their peak (Singer 1978).
     r = np.linspace(*rates, 40_001)
     x = peak(r)
@@ -174,7 +173,7 @@ def test_narrow_periodic_windows_are_not_chaos(model, step, peak, rates, too_nar
         returns |= abs(x - anchor) < 1e-10 * anchor
     windows = r[returns & (r < rates[1])]
     ds = sweep.run({"model": model, "parameters": {"r": windows}, "initial": {"x": 0.37}}, backend=backend)
-    assert set(windows[(ds.regime == Regime.CHAOTIC).values.ravel()].round(7)) <= set(too_narrow)
+    assert not windows[(ds.regime == Regime.CHAOTIC).values.ravel()].tolist()
     assert (ds.regime == Regime.PERIODIC).mean() > 0.998
 
 
@@ -253,10 +252,10 @@ def test_invertible_circle_maps_lock_or_turn(model):
     ids=["absent species", "synchrony"],
 )
 def test_a_cycle_in_a_repelling_subspace_is_not_chaos(formulas, y):
-    # Period doublings are left out: there synchrony converges too slowly to tell, as docs/methods.md says.
+    beside_a_flip = 2 + np.outer([-1, 1], np.geomspace(1e-7, 1e-2, 50)).ravel()
     job = {
         "model": {"map": formulas},
-        "parameters": {"r": np.r_[1.5:1.99:100j, 2.01:2.5:300j]},
+        "parameters": {"r": np.unique(np.r_[1.5:2.69:400j, beside_a_flip])},
         "initial": {"x": 0.3, "y": y},
     }
     assert not (sweep.run(job).regime == Regime.CHAOTIC).any()
