@@ -136,7 +136,7 @@ YIELD_OUTPUTS = {quantity.name: Output(quantity.dtype, quantity.long_name) for q
 
 def quantities_by_output(model: Model) -> dict[str, tuple[Quantity, str]]:
     """Each output's quantity, and the variable that it is of, if any. A variable's outputs stay together."""
-    found = {}
+    found: dict[str, tuple[Quantity, str]] = {}
     for is_per_variable, group in groupby(QUANTITIES, lambda quantity: quantity.is_per_variable):
         quantities = [quantity for quantity in group if quantity.applies(model)]
         for variable in model.reported if is_per_variable else [""]:
