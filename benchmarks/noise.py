@@ -7,6 +7,7 @@ The exit status is 1 if the target is missed, or if the two disagree by more tha
 
 import sys
 import time
+from functools import partial
 
 import numba
 import numpy as np
@@ -71,7 +72,7 @@ PATCHES = sweep.Job(
 
 
 @numba.njit(parallel=True, fastmath=True)
-def patches_with_numba(rates, replicates):
+def patches_with_numba(rates, replicates, is_counted):
     results = np.empty((len(rates), len(PATCH_NAMES)))
     for cell in numba.prange(len(rates)):
         extinct = catches = xs = ys = 0.0
@@ -79,9 +80,11 @@ def patches_with_numba(rates, replicates):
             x = y = 100.0
             for step in range(STEPS):
                 shocks = PATCH_SIGMA * np.random.standard_normal(), PATCH_SIGMA * np.random.standard_normal()
-                fished = np.random.poisson(x * np.exp(PATCH_R * (1 - x / PATCH_K) + shocks[0]))
-                spared = np.random.poisson(y * np.exp(PATCH_R * (1 - y / PATCH_K) + shocks[1]))
-                catch = np.random.binomial(fished, rates[cell])
+                fished = x * np.exp(PATCH_R * (1 - x / PATCH_K) + shocks[0])
+                spared = y * np.exp(PATCH_R * (1 - y / PATCH_K) + shocks[1])
+                if is_counted:
+                    fished, spared = float(np.random.poisson(fished)), float(np.random.poisson(spared))
+                catch = np.random.binomial(int(fished), rates[cell]) if is_counted else rates[cell] * fished
                 moved = DISPERSAL * (spared - fished + catch)
                 x, y = fished - catch + moved, spared - moved
                 catches += catch * (step >= DISCARD)
@@ -102,31 +105,6 @@ WEATHER = PATCHES.replace(
         "model.define.catch": "q*fished",
     }
 )
-
-
-@numba.njit(parallel=True, fastmath=True)
-def weather_with_numba(rates, replicates):
-    """The same patches without counts, where Numba has least to do."""
-    results = np.empty((len(rates), len(PATCH_NAMES)))
-    for cell in numba.prange(len(rates)):
-        extinct = catches = xs = ys = 0.0
-        for _ in range(replicates):
-            x = y = 100.0
-            for step in range(STEPS):
-                fished = x * np.exp(PATCH_R * (1 - x / PATCH_K) + PATCH_SIGMA * np.random.standard_normal())
-                spared = y * np.exp(PATCH_R * (1 - y / PATCH_K) + PATCH_SIGMA * np.random.standard_normal())
-                catch = rates[cell] * fished
-                moved = DISPERSAL * (spared - fished + catch)
-                x, y = fished - catch + moved, spared - moved
-                catches += catch * (step >= DISCARD)
-                if x + y < 10:
-                    extinct += 1
-                    break
-                if step >= DISCARD:
-                    xs, ys = xs + x, ys + y
-        count = replicates * (STEPS - DISCARD)
-        results[cell] = (extinct / replicates, catches / count, xs / count, ys / count)
-    return results
 
 
 def timed(run):
@@ -169,8 +147,16 @@ def main(replicates=REPLICATES):
     print(f"{len(cores)} × {cores[0].description}")
     cases = {
         "Threshold harvesting": (JOB, with_numba, NAMES),
-        "Two patches with births and catches drawn": (PATCHES, patches_with_numba, PATCH_NAMES),
-        "Two patches with weather alone": (WEATHER, weather_with_numba, PATCH_NAMES),
+        "Two patches with births and catches drawn": (
+            PATCHES,
+            partial(patches_with_numba, is_counted=True),
+            PATCH_NAMES,
+        ),
+        "Two patches with weather alone": (
+            WEATHER,
+            partial(patches_with_numba, is_counted=False),
+            PATCH_NAMES,
+        ),
     }
     verdicts = [
         meets_target(title, job.replace({"noise.replicates": int(replicates)}), *peer)

@@ -68,8 +68,9 @@ def measure_chosen(
 ) -> dict[str, Array]:
     """As `orbits.measure_chosen`. It takes the time of all the lines that the orbits lie on."""
     _, length, stride = _followed_axis(job)
-    cells = np.asarray(chosen, np.int64) // stride % length
-    origins, lines = np.unique(chosen - cells * stride, return_inverse=True)
+    flat = np.asarray(chosen, np.int64)
+    cells = flat // stride % length
+    origins, lines = np.unique(flat - cells * stride, return_inverse=True)
     at_once, results = max(device.capacity(bytes_per_orbit(job)) // length, 1), {}
     for first in range(0, len(origins), at_once):
         here = (lines >= first) & (lines < first + at_once)

@@ -152,7 +152,7 @@ class Simulation:
             columns=len(replicates),
             cell=upload(cells.astype(float)),
             replicate=upload(replicates.astype(float)),
-            parameters=upload(np.array(rows or [0.0])),
+            parameters=upload(np.array(rows) if rows else np.zeros(1)),
         )
         return values
 
