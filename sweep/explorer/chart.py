@@ -70,7 +70,7 @@ class Chart:
         # Fixed places spare Matplotlib a second layout of the ticks at every draw.
         ax.set_title("", y=1, fontsize="medium", **canvas.PLAIN)
         ax.xaxis.set_label_coords(0.5, -0.065)
-        ax.yaxis.set_label_coords(-0.13, 0.5)
+        ax.yaxis.set_label_coords(-0.14, 0.5)
         for axis, side in zip((ax.xaxis, ax.yaxis), whole, strict=True):
             if not side.log:
                 axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))

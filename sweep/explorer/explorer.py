@@ -45,8 +45,9 @@ class Explorer:
         self._timer = figure.canvas.new_timer(round(1000 * _POLL_SECONDS))
         self._timer.add_callback(self._poll)
 
+        # Jupyter's toolbar lies over the left margin.
         bottom = 0.23 + _SLIDER_HEIGHT * len(stops)
-        chart = figure.add_axes((0.085, bottom, 0.46, 0.915 - bottom))
+        chart = figure.add_axes((0.125, bottom, 0.435, 0.915 - bottom))
         self._chart = Chart(chart, view.sides, self._move, self._click)
         self._panels = Panels(
             phase=figure.add_axes((0.66, 0.62, 0.32, 0.33), axes_class=CachedAxes),
@@ -107,7 +108,7 @@ class Explorer:
 
     def _slider(self, name: str, values: Floats, bottom: float) -> Slider:
         """It runs over places in `values`, which need not be evenly spaced."""
-        ax = self._control(0.095, bottom, 0.39, 0.028)
+        ax = self._control(0.125, bottom, 0.37, 0.028)
         place = int(np.searchsorted(values, self._view.values[name]))
         slider = Slider(ax, name, 0, max(len(values) - 1, 0.5), valinit=place, valstep=range(len(values)))
         slider.label.set(**canvas.PLAIN)

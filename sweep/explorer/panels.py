@@ -12,7 +12,7 @@ from sweep.explorer.click import MOST_FATES, STEPS, Fate, Point
 from sweep.plot import canvas, labels
 from sweep.plot.trajectories import RAISED, draw_cobweb, draw_portrait, draw_series, usual_plane
 
-_COLUMNS = {"attractor": 0.04, "word": 0.27, "exponent": 0.5, "mean yield": 0.68, "starts": 0.89}
+_COLUMNS = {"attractor": 0.04, "word": 0.27, "exponent": 0.48, "mean yield": 0.68, "starts": 0.89}
 _ROWS = MOST_FATES + 2
 _LONGEST_WORD = 11
 _WEB_STEPS = 200  # of an aperiodic orbit: more would fill the cobweb with ink

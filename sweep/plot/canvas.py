@@ -29,8 +29,6 @@ from sweep.plot.room import figure_of as figure_of
 
 MAP_SIZE, CHART_SIZE = (8.0, 6.2), (8.0, 4.8)
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text stays text
-INSIDE: dict[str, Any] = {"loc": "upper right", "frameon": True, "framealpha": 1}
-BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 5}
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
 
 

@@ -37,7 +37,7 @@ class Screen:
         """The inside of Axes."""
         a_point = renderer.points_to_pixels(1.0)
         to_data = ax.transAxes + ax.transData.inverted()
-        counts = np.maximum(np.round(ax.bbox.size * density / a_point), 1)
+        counts = np.maximum(np.round(np.array(ax.bbox.size) * density / a_point), 1)
         shares = ((np.arange(count) + 0.5) / count for count in counts)
         x, y = (
             to_data.transform(np.column_stack([along, along]))[:, side] for side, along in enumerate(shares)

@@ -75,7 +75,7 @@ class FittedLegend(Legend):
                 self._strips.setdefault(entry.strip, []).append(entry)
             else:
                 handles.append(entry)
-        options = {
+        options: dict[str, Any] = {
             "fontsize": em,
             "frameon": False,
             "borderpad": 0.4 if placing.get("frameon") else 0,
@@ -88,7 +88,7 @@ class FittedLegend(Legend):
             "handler_map": {Key: _KeyHandler()},
         }
         super().__init__(owner, handles, [label_of(entry) for entry in handles], **(options | placing))
-        self.set_title(wrapped(title, _LONGEST_TITLE * em, em, True), {"size": em})
+        self.set_title(wrapped(title, _LONGEST_TITLE * em, em, True), self.prop)
         for text in (self.get_title(), *self.texts):
             text.set(**labels.mathematical(text.get_text()))
         for handle in self.legend_handles:

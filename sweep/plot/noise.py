@@ -182,9 +182,7 @@ def _draw_curves(ax: Axes, ds: xr.Dataset, name: str, across: str, by: str | Non
                 ds.sel({by: value}).sortby(across),
                 palette.line(number) if palette.is_grey() else COLOURS[number],
             )
-            keys.append(
-                _draw_curve(ax, part, name, across, colour, f"{by} = {value:.6g}")
-            )
+            keys.append(_draw_curve(ax, part, name, across, colour, f"{by} = {value:.6g}"))
     if f"{name}_se" in ds:
         keys.append(Key((3,), "95% confidence", [np.array([0.8, 0.8, 0.8, 1])]))
     if name in _SHARES:

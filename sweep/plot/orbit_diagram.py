@@ -149,12 +149,11 @@ def _by_attractor(ds: xr.Dataset) -> tuple[Array, list[Key]]:
     for place, shade in enumerate(found, 1):
         inks[shades == shade] = place
     shares = [_BRANCH_SHARE * (shades == shade).any(axis=-1).mean() for shade in found]
-    return inks, [
-        _key(*divmod(shade, palette.COUNT), share) for shade, share in zip(found, shares, strict=True)
-    ]
+    return inks, [_key(shade, share) for shade, share in zip(found, shares, strict=True)]
 
 
-def _key(rank: int, swatch: int, share: float) -> Key:
+def _key(shade: int, share: float) -> Key:
+    rank, swatch = divmod(shade, palette.COUNT)
     order, further = (0, rank, palette.ORDER.index(swatch)), f", no. {rank + 1}" * (rank > 0)
     if swatch == Regime.CHAOTIC:  # a lighter black would pass for a thinner density
         pair = palette.current().directions[:: -1 if palette.is_grey() else 1]

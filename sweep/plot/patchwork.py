@@ -22,7 +22,8 @@ from sweep.plot.room import Room, width_of
 _SEARCH_DENSITY = 1.5  # pixels a point, in the search for places for names
 _TEXT_HEIGHT = 0.8  # of digits and ascenders, in ems
 _LEAST_OWN = 0.93  # the share of a name's box that must lie on its region: the corners hold no ink
-_MOST_REPEATS, _REPEAT_DISTANCE = 3, 45  # of one name, and in points
+_MOST_REPEATS = 3  # of one name
+_REPEAT_DISTANCE = 4  # between them, in its own widths, of which each counts as two ems at least
 
 
 @dataclass(frozen=True)
@@ -109,42 +110,46 @@ class RegionNames(Artist):
 
 def _places(codes: Array, looks: Sequence[Look], points: float) -> Iterator[tuple[Look, Array]]:
     """The row and column for each name that fits, the roomiest regions first."""
-    from scipy import ndimage
-
     names = np.array([*(look.name for look in looks), ""])
     regions = np.unique(names, return_inverse=True)[1][codes]  # 0 has no name
-    is_inner = np.zeros(codes.shape, bool)
-    is_inner[1:-1, 1:-1] = (regions[1:-1, 1:-1] > 0) & np.logical_and.reduce(
-        [
-            regions[1:-1, 1:-1] == side
-            for side in (regions[2:, 1:-1], regions[:-2, 1:-1], regions[1:-1, 2:], regions[1:-1, :-2])
-        ]
-    )
-    depth = ndimage.distance_transform_edt(is_inner)
     em = points * _SEARCH_DENSITY
-    cores, _ = ndimage.label(depth >= _TEXT_HEIGHT / 2 * em - 1)
+    is_free = np.ones(codes.shape, bool)
+    written: dict[str, list[Array]] = {}
+    for place in _centres(regions, _TEXT_HEIGHT / 2 * em - 1):
+        look = looks[codes[tuple(place)]]
+        size = np.array(
+            [_TEXT_HEIGHT * em * (1 + 1.5 * look.name.count("\n")), width_of(look.name, em, True)]
+        )
+        first, last = (np.round(place + 0.5 + side * size).astype(int) for side in (-0.5, 0.5))
+        box = slice(first[0], last[0]), slice(first[1], last[1])
+        others, apart = written.setdefault(look.name, []), _REPEAT_DISTANCE * max(size[1], 2 * em)
+        if (
+            (first >= 0).all()
+            and (last <= codes.shape).all()
+            and is_free[box].all()
+            and (regions[box] == regions[tuple(place)]).mean() >= _LEAST_OWN
+            and len(others) < _MOST_REPEATS
+            and all(np.linalg.norm(place - other) > apart for other in others)
+        ):
+            others.append(place)
+            is_free[box] = False
+            yield look, place
+
+
+def _centres(regions: Array, least_depth: float) -> list[Array]:
+    """The point farthest from an edge in each part of a region that is deep enough, the deepest first."""
+    from scipy import ndimage
+
+    padded = np.pad(regions, 1)
+    neighbours = padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2]
+    depth = ndimage.distance_transform_edt(
+        (regions > 0) & np.all([regions == side for side in neighbours], axis=0)
+    )
+    cores, _ = ndimage.label(depth >= least_depth)
     found = []
     for number, box in enumerate(ndimage.find_objects(cores), 1):
         own = np.where(cores[box] == number, depth[box], 0)
         deepest = np.argwhere(own >= own.max() - 0.5)
         middle = deepest[np.linalg.norm(deepest - deepest.mean(axis=0), axis=1).argmin()]
         found.append((own.max(), middle + np.array([box[0].start, box[1].start])))
-    written: dict[str, list[Array]] = {}
-    for _, place in sorted(found, key=lambda item: -item[0]):
-        look = looks[codes[tuple(place)]]
-        size = np.array(
-            [_TEXT_HEIGHT * em * (1 + 1.5 * look.name.count("\n")), width_of(look.name, em, True)]
-        )
-        (bottom, left), (top, right) = (
-            np.round(place + 0.5 + side * size).astype(int) for side in (-0.5, 0.5)
-        )
-        under = regions[max(bottom, 0) : top, max(left, 0) : right] == regions[tuple(place)]
-        others = written.setdefault(look.name, [])
-        if (
-            under.sum() >= _LEAST_OWN * (top - bottom) * (right - left)
-            and under.shape == (top - bottom, right - left)
-            and len(others) < _MOST_REPEATS
-            and all(np.linalg.norm(place - other) > _REPEAT_DISTANCE * _SEARCH_DENSITY for other in others)
-        ):
-            others.append(place)
-            yield look, place
+    return [place for _, place in sorted(found, key=lambda item: -item[0])]

@@ -19,7 +19,7 @@ from sweep.regime import Regime
 PITCH, _DOT_RADIUS, _LINE = 3.8, 1.1, 0.4
 _THINNEST_OUTLINED = 1.2  # the outline of anything thinner would hide it, and pass for chaos
 _DARK_GROUND = 0.25  # on a lighter one, an outline is drawn in ink
-_FEWEST_PIXELS = 5  # from dot to dot
+_FEWEST_PIXELS = 6  # from dot to dot
 _FAINT = 0.15  # a dot whose lightness is this near its ground's gets a rim, to show in grey
 
 # Each covers a square of two by two dots. It takes the distances from the centre, and half a line's width.
@@ -77,7 +77,7 @@ def paint(
         own = np.array([ink if look.ink is None else look.ink for look, ink in zip(looks, inks, strict=True)])
         pixels[rows, columns] = _packed(own)[codes[rows, columns]]
     if any(len(look.dots) for look in looks):
-        _add_dots(pixels, lattice, looks, has_rims=not bare and pitch >= 2 * _FEWEST_PIXELS)
+        _add_dots(pixels, lattice, looks, has_rims=not bare and pitch > _FEWEST_PIXELS)
     for name in () if bare else {name for look in looks for name in look.outlines}:
         edge = _outline(np.array([name in look.outlines for look in looks])[codes], density)
         pixels[edge] = _packed(palette.contrasting(grounds, _DARK_GROUND))[codes[edge]]

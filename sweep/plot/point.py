@@ -25,7 +25,6 @@ from sweep.store import job_of
 
 MOST_STARTS = 8
 _GRAPH_POINTS, _HALVINGS = 4001, 40
-_LEAST_JUMP = 1e-6  # of the range: what is left of a steep slope after the halvings is far less
 _HUGE = 1e100  # Matplotlib's own arithmetic overflows on larger numbers
 
 
@@ -143,6 +142,7 @@ def span_of(job: Job, courses: Sequence[Course]) -> tuple[float, float]:
 
 def graph(job: Job, low: float, high: float, iterate: int) -> tuple[Floats, Floats]:
     """Points on the graph of an iterate, with both ends of each jump and NaN between them."""
+    from sweep.bifurcation.piecewise import is_jump  # here, or every picture would wait for SciPy
 
     def image(states: Floats) -> Floats:
         return bounded(trace(job.model, job.fixed, states[None], 1, skip=iterate - 1).states[-1, 0])
@@ -155,7 +155,7 @@ def graph(job: Job, low: float, high: float, iterate: int) -> tuple[Floats, Floa
         middle = np.array([half := (left[0] + right[0]) / 2, image(half)])
         leftwards = abs(middle[1] - left[1]) > abs(right[1] - middle[1])
         left, right = np.where(leftwards, left, middle), np.where(leftwards, middle, right)
-    jumps = np.flatnonzero(abs(right[1] - left[1]) > _LEAST_JUMP * (high - low))
+    jumps = np.flatnonzero(is_jump(left[1], right[1], high - low))
     ends = np.stack([left[:, jumps], np.full((2, len(jumps)), np.nan), right[:, jumps]], axis=-1)
     x, y = np.insert(np.array([x, y]), np.repeat(jumps + 1, 3), ends.reshape(2, -1), axis=1)
     return x, y

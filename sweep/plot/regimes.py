@@ -170,7 +170,7 @@ def _mark_absences(
     keys = []
     for lack in losses:
         place = own.index(lack) if lack in own else len(own)
-        label = _absence(*lack, species) if lack in own else "others absent"
+        label = _absence(lack, species) if lack in own else "others absent"
         mark = patterns.MARKS[place]
         keys.append(Key((2, place), label, look=Look(np.ones(4), stencils=[mark]), share=covered[lack]))
         for code in (code for code, other in enumerate(lacks) if other == lack):
@@ -179,7 +179,8 @@ def _mark_absences(
     return sorted(keys, key=lambda key: key.order)
 
 
-def _absence(somewhere: int, always: int, species: dict[int, str]) -> str:
+def _absence(lack: tuple[int, int], species: dict[int, str]) -> str:
+    somewhere, always = lack
     parts = {"absent": always, "absent on some attractors": somewhere & ~always}
     return "; ".join(
         f"{', '.join(name for mask, name in species.items() if bits & mask)} {words}"

@@ -37,9 +37,11 @@ class Room:
             return cls(*72 * owner.get_size_inches())
         figure, spec = figure_of(owner), owner.get_subplotspec()
         if spec is None or figure.get_layout_engine() is None:
-            return cls(*72 * owner.bbox.size / figure.dpi + np.array(_MARGINS) * styles.points("medium"))
+            return cls(
+                *72 * np.array(owner.bbox.size) / figure.dpi + np.array(_MARGINS) * styles.points("medium")
+            )
         assert owner.figure is not None
-        size = 72 * owner.figure.bbox.size / figure.dpi
+        size = 72 * np.array(owner.figure.bbox.size) / figure.dpi
         for part in {spec, spec.get_topmost_subplotspec()}:
             widths, heights = part.get_gridspec().get_width_ratios(), part.get_gridspec().get_height_ratios()
             size *= [

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import Collection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from PIL import Image
@@ -111,7 +112,7 @@ def _opaque(figure: Figure) -> Iterator[None]:
     """PostScript has no transparency, so what is translucent takes the colour that it has on white."""
     with ExitStack() as undo:
         for artist in figure.findobj(lambda artist: isinstance(artist, Line2D | Patch | Collection)):
-            if np.ndim(alpha := artist.get_alpha()) or alpha is None or not 0 < alpha < 1:
+            if not isinstance(alpha := artist.get_alpha(), float) or not 0 < alpha < 1:
                 continue
             part = "color" if isinstance(artist, Line2D) else "facecolor"
             colours = to_rgba_array(before := getattr(artist, f"get_{part}")())
@@ -121,11 +122,21 @@ def _opaque(figure: Figure) -> Iterator[None]:
         yield
 
 
+def _is_cut_off(figure: Figure) -> bool:
+    drawn, page = figure.get_tightbbox(), figure.bbox_inches
+    return not (page.contains(*drawn.min) and page.contains(*drawn.max))
+
+
 @contextmanager
 def _laid_out(figure: Figure) -> Iterator[None]:
-    """Lay a figure out now; `savefig` would draw all of it an extra time to do so."""
+    """Lay a figure out now; `savefig` would draw all of it an extra time to do so.
+
+    One that has no layout of its own keeps its margins, unless they cut something off.
+    """
     if engine := figure.get_layout_engine():
         engine.execute(figure)
+    elif all(ax.get_subplotspec() for ax in figure.axes) and _is_cut_off(figure):
+        TightLayoutEngine(pad=0.3).execute(figure)
     with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         try:

@@ -17,7 +17,7 @@ from sweep.plot import canvas, labels, palette, styles
 EXPONENTS = ("lyapunov", "lyapunov_spectrum", "invasion")  # their sign is what matters
 ROTATION = "rotation_number"
 _LOW_PERCENTILE = 2  # of exponents, which have no lower bound near superstable cycles
-_LARGEST_DENOMINATOR, _FRACTION_GAP = 40, 0.07  # the gap is a share of the colour bar
+_LARGEST_DENOMINATOR, _FRACTION_GAP = 24, 0.07  # the gap is a share of the colour bar
 _GREYS = LinearSegmentedColormap.from_list("greys", ["0.05", "0.92"])  # white is left for "no value"
 
 

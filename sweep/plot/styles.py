@@ -59,12 +59,16 @@ def style(
         raise JobError(
             f"colours: expected a mapping such as {{'chaotic': 'red'}}, got {fields.shown(colours)}"
         )
-    with matplotlib.rc_context(settings), palettes.using(chosen.with_colours(colours or {})):
-        token = _chosen_size.set(inches)
-        try:
+    chosen = chosen.with_colours(colours or {})
+    # `rc_context` would also undo what IPython sets up at the first figure, and later ones would not show.
+    before, token = {key: matplotlib.rcParams[key] for key in settings}, _chosen_size.set(inches)
+    try:
+        matplotlib.rcParams.update(settings)
+        with palettes.using(chosen):
             yield
-        finally:
-            _chosen_size.reset(token)
+    finally:
+        matplotlib.rcParams.update(before)
+        _chosen_size.reset(token)
 
 
 def read_size(size: object) -> Size:

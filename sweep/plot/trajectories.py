@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import Normal, Stroke
 from matplotlib.ticker import MaxNLocator
@@ -169,7 +170,7 @@ def draw_series(ax: Axes, ending: Ending, heights: Floats, caught: Array | None 
         fills[~caught] = 1
     size = np.clip(0.75 * 72 * ax.bbox.width / canvas.figure_of(ax).dpi / len(heights), 1.5, 4.5)
     ax.plot(steps, heights, **_line_style(ending, lw=0.7))
-    ax.scatter(steps, heights, s=size**2, c=fills, edgecolors=[_outline(ending)], linewidths=0.7, zorder=3)
+    ax.scatter(steps, heights, s=size**2, c=fills, edgecolors=_outline(ending), linewidths=0.7, zorder=3)
 
 
 def draw_portrait(ax: Axes, job: Job, courses: Sequence[Course], names: Sequence[str]) -> None:
@@ -214,9 +215,9 @@ def _finish(ax: Axes, job: Job, keys: Sequence[Artist]) -> Axes:
     return ax
 
 
-def _outline(ending: Ending, brightness: float = 0.6) -> tuple[float, ...]:
+def _outline(ending: Ending, brightness: float = 0.6) -> str:
     """A darker edge, without which the pale colours are lost on white."""
-    return tuple(brightness * ending.colour[:3])
+    return to_hex(tuple(brightness * ending.colour[:3]))
 
 
 def _line_style(ending: Ending, **changes: Any) -> dict[str, Any]:

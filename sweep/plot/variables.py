@@ -13,6 +13,7 @@ from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
 from sweep.analysis.attractors import attractors as find_attractors
+from sweep.analysis.resilience import SHOCKS, resilience
 from sweep.analysis.results import axes_of, over_starts, require
 from sweep.arrays import Array, Floats
 from sweep.errors import JobError
@@ -29,7 +30,6 @@ from sweep.regime import Regime
 from sweep.store import job_of
 
 COUNT = "n_attractors"
-SHOCKS = ("fatal_shock", "tipping_shock")
 LABEL_MAPS = {"regime": draw_regimes, "period": draw_regimes, "survivors": draw_survivors}
 _WHOLE_NUMBERS = (
     *("#fbf3e0", "#c7dcef", "#f2a541", "#b8325a", "#3b1f6b", "#1f9e89"),
@@ -86,8 +86,7 @@ class Layer(Detail[tuple[Floats, Array]]):
     scale: ScalarMappable | Array  # or else the colour of each whole number, as bytes
 
     def __init__(self, ds: xr.Dataset, name: str, starts: str | None, x: Ruler, y: Ruler) -> None:
-        corner = ds.isel({axis: slice(1) for axis in axes_of(ds)})
-        described = _with(corner, name)
+        described = _with(ds.isel({axis: slice(1) for axis in axes_of(ds)}), name)  # one cell tells enough
         self.source, self.model = described[name], job_of(ds).model
         starts = starts or _usual_reduction(self.source)
         self.label = labels.of_variable(described, name)
@@ -147,9 +146,10 @@ def _read(ds: xr.Dataset, name: str, starts: str, x: Ruler, y: Ruler) -> tuple[F
 def _blank(name: str) -> Look:
     if name == COUNT:
         return patterns.look_of(Regime.UNDECIDED, name="undecided")
+    meaning = "no living attractor" if name in SHOCKS else "no value"
     if palette.is_grey():
-        return Look(np.ones(4), stencils=["specks"], name="no value")
-    return Look(np.array(to_rgba("#a9a9a9")), name="no value")
+        return Look(np.ones(4), stencils=["specks"], name=meaning)
+    return Look(np.array(to_rgba("#a9a9a9")), name=meaning)
 
 
 def draw_maps(
@@ -195,8 +195,6 @@ def _with(ds: xr.Dataset, name: str) -> xr.Dataset:
         # An undecided start may hide one more.
         return found.assign({COUNT: found[COUNT].where(found["undecided_share"] == 0)})
     if name in SHOCKS and name not in ds:
-        from sweep.analysis.resilience import resilience
-
         return resilience(ds)
     return ds
 

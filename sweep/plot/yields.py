@@ -6,6 +6,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from sweep.analysis.attractors import pooled
 from sweep.analysis.results import choose_axis, varying_axes
 from sweep.analysis.yields import harder_direction, hydra_effect, yield_peaks
 from sweep.plot import canvas, labels, palette, raster
@@ -24,7 +25,9 @@ def yields(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None) 
     along = choose_axis(ds, along or across.name or None, "along")
     peaks = yield_peaks(ds, along)
     peaks = peaks[~peaks["at_edge"]]
-    ax = variable(ds, "mean_yield", ax, starts="max")
+    # The best of several noisy means of one attractor would be biased upwards.
+    best = ds if job_of(ds).noise else ds.assign(mean_yield=pooled(ds, "mean_yield"))
+    ax = variable(best, "mean_yield", ax, starts="max")
     peak, hydra = ("black", "0.9") if palette.is_grey() else ("#d7191c", "#fde9cc")
     style: dict[str, Any] = {"ls": "", "marker": "o", "color": peak, "label": f"local maximum along {along}"}
     if len(varying_axes(ds)) == 2:

@@ -18,7 +18,9 @@ class User:
         self.canvas = FigureCanvasAgg(figure := Figure(SIZE, dpi=20))
         self.canvas.draw_idle = lambda: None  # Agg would draw at once, at every event
         self.explorer = Explorer(figure, view, slider_stops(view, None), backend)
-        self.map, self.phase, self.series, self.table, _, *self.sliders, self.reset, self.save = figure.axes
+        self.map, self.phase, self.series, self.table, self.key, *self.sliders, self.reset, self.save = (
+            figure.axes
+        )
         self.explorer.wait()
 
     def send(self, name, pixel, **details):

@@ -7,7 +7,7 @@ from matplotlib.backend_bases import CloseEvent, NavigationToolbar2
 
 import sweep
 from sweep.explorer import click, view
-from tests.pictures import sides
+from tests.pictures import forced_job, legend_of, sides
 
 PERIOD_1, PERIOD_2, PERIOD_3, EXTINCT = "#56b4e9", "#e69f00", "#009e73", "#d4d4d4"
 
@@ -129,6 +129,23 @@ def test_a_map_of_two_variables_gets_a_portrait(job, explore):
     assert (user.rows[0][0], sides(user.phase)[1]) == ("period 4", "y")
     user.click(1.8, 0.3)
     assert user.rows == [["divergent", "–", "–", "–", "1/1"]]
+
+
+def test_a_forced_map_with_a_delay_is_drawn_against_its_last_step(job, explore):
+    user = explore(sweep.Job(forced_job().replace(r=[0.5, 0.7], a=[0.2, 0.4]), orbit=job["orbit"]))
+    user.click(0.6, 0.3)
+    assert (user.rows[0][0], sides(user.phase)) == ("period 2", ("x[-1]", "x"))
+    first, second = user.phase.lines[0].get_xydata()
+    assert first == pytest.approx(second[::-1])
+
+
+def test_the_key_names_the_species_that_the_view_lacks(job, explore):
+    parameters = {"r": 1, "s": 1, "a": [0.5, 1.5], "b": [0.5, 0.7]}
+    user = explore(sweep.Job(model={"map": "ricker_competition"}, parameters=parameters, orbit=job["orbit"]))
+    assert legend_of(user.key)[-1] == "x absent"
+    user.map.set_xlim(0.5, 0.8)
+    user.explorer.wait()
+    assert legend_of(user.key)[-1] == "coexisting attractors"
 
 
 def test_saving_writes_the_view_and_never_over_a_file(user, tmp_path, monkeypatch):

@@ -42,6 +42,12 @@ def test_so_does_a_figure_that_the_user_made(plot):
     assert_fits_one_column(PLOTS[plot](Figure((85 * MM, 85 * MM), layout="constrained").add_subplot()))
 
 
+def test_saving_makes_room_in_a_figure_without_a_layout(tmp_path):
+    ax = PLOTS["map"](Figure((85 * MM, 85 * MM)).add_subplot())
+    sweep.plot.save(ax, tmp_path / "a.png", dpi=100)
+    assert_fits_one_column(ax)
+
+
 def test_the_key_moves_to_where_there_is_room():
     ax = sweep.plot.regimes(small_demo())
     assert Drawn(ax).ax.get_legend().get_window_extent().x0 > ax.bbox.x1
@@ -72,7 +78,7 @@ def test_defaults_follow_the_user_s_matplotlib_style():
 def test_own_colours_last_as_long_as_the_figure_and_no_longer():
     with sweep.plot.style(colours={1: "navy", "extinct": (1, 0, 0)}, font_size=9):
         ax = sweep.plot.regimes(small_demo())
-    assert ax.xaxis.label.get_fontsize() == 9
+    assert (ax.xaxis.label.get_fontsize(), matplotlib.rcParams["font.size"]) == (9, 10)
     assert (Drawn(ax).at(0.2, 1), Drawn(ax).at(1.5, 0.5)) == ("#000080", "#ff0000")
     assert Drawn(sweep.plot.regimes(small_demo())).at(1.5, 0.5) == "#d4d4d4"
 

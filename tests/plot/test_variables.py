@@ -4,7 +4,17 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 import sweep
-from tests.pictures import HATCHED, MAGENTA, Drawn, legend_of, new_axes, paper_result, small_demo, with_regime
+from tests.pictures import (
+    BLUE,
+    HATCHED,
+    MAGENTA,
+    Drawn,
+    legend_of,
+    new_axes,
+    paper_result,
+    small_demo,
+    with_regime,
+)
 
 
 def colour(name, share):
@@ -42,6 +52,39 @@ def test_over_one_axis_each_orbit_is_a_dot():
     ax = sweep.plot.variable(with_regime(ds, "pending", ds["H"] == 0.5), "mean_yield", new_axes())
     np.testing.assert_allclose(ax.lines[0].get_xydata(), [[0.1, 0.1], [0.4, 0], [0.4, 0.4]], atol=1e-7)
     assert legend_of(ax) == ["pending"]
+
+
+def test_a_spectrum_is_a_chart_of_all_exponents_or_a_map_of_one():
+    """On Hénon's stable fixed point, the two exponents sum to log b."""
+    parameters = {"a": [0.1, 0.2], "b": [0.2, 0.3]}
+    ds = sweep.run(
+        {"model": {"map": "henon"}, "parameters": parameters, "record": ["default", "lyapunov_spectrum"]}
+    )
+    first, second, _ = sweep.plot.variable(ds.sel(b=0.3), "lyapunov_spectrum", new_axes()).lines
+    assert first.get_ydata() + second.get_ydata() == pytest.approx([np.log(0.3)] * 2)
+    with pytest.raises(sweep.JobError, match="select one value of exponent"):
+        sweep.plot.variable(ds, "lyapunov_spectrum")
+    for place in (1, [1]):
+        ax = sweep.plot.variable(ds.isel(exponent=place), "lyapunov_spectrum", new_axes(), limits=(-2, -1e-9))
+        exponent = ds["lyapunov_spectrum"].sel(a=0.2, b=0.3).values[0, 1]
+        assert Drawn(ax).at(0.2, 0.3) == colour("viridis", 1 + exponent / 2)
+    assert Drawn(sweep.plot.overview(ds)).inside() == {BLUE}
+
+
+def test_rotation_numbers_have_ticks_at_simple_fractions():
+    ds = small_demo()
+    ds = ds.assign(rotation_number=(ds["H"] / ds["H"].max() / 2).broadcast_like(ds["regime"]))
+    bar = sweep.plot.variable(ds, "rotation_number", new_axes()).figure.axes[1]
+    ticks = {label.get_text(): label.get_position()[1] for label in bar.get_yticklabels()}
+    assert {"0": 0, "1/4": 0.25, "1/3": 1 / 3, "2/5": 0.4, "1/2": 0.5}.items() <= ticks.items()
+
+
+def test_the_fatal_shock_is_computed_for_the_picture():
+    """Under a constant catch, a stock that is knocked below the lower equilibrium dies."""
+    ds = paper_result("threshold_constant_catch", {"initial.x": 2}, H=[0.3, 0.4], T=0)
+    low, high = np.transpose([np.sort(np.roots([1, H - 2, H])) for H in (0.3, 0.4)])
+    (dots,) = sweep.plot.variable(ds, "fatal_shock", new_axes()).lines
+    assert dots.get_ydata() == pytest.approx(1 - low / high, abs=1e-3)
 
 
 def test_the_number_of_attractors():
