@@ -8,6 +8,7 @@ from sweep.arrays import Array, Floats
 from sweep.backends import Device
 from sweep.codegen import Program, assemble
 from sweep.job import Job
+from sweep.measure import rounds
 from sweep.measure.elementwise import kernel_operations
 from sweep.measure.grid import chosen_starts
 from sweep.measure.launcher import Launcher
@@ -18,7 +19,7 @@ _COST_OF_A_WINDOW = 64  # in steps, with the work between windows
 
 
 def program(job: Job) -> Program:
-    return assemble("follow", job.model, is_bare=True)
+    return assemble("follow", job.model, is_bare=True, is_brief=rounds.program("regimes", job).is_brief)
 
 
 def units(job: Job, orbits: Array, device: Device) -> Floats:
