@@ -40,7 +40,7 @@ def pair_test(rows: Rows) -> Any:
 
 
 def diagonal_blocks(pattern: Array) -> list[tuple[int, ...]]:
-    """The rows of each block, in the finest block triangular form of matrices with this pattern of entries."""
+    """The rows of each block, in the finest block triangular form of matrices with these entries."""
     reaches = np.linalg.matrix_power(pattern | np.eye(len(pattern), dtype=bool), len(pattern))
     return sorted({tuple(np.flatnonzero(row).tolist()) for row in reaches & reaches.T})
 

@@ -24,6 +24,14 @@ def typed(formula, start=0.3, **parameters):
     return sweep.Job(model={"map": formula}, parameters=parameters, initial={"x": start})
 
 
+def several(formulas, start=0.3, **parameters):
+    return sweep.Job(model={"map": formulas}, parameters=parameters, initial=dict.fromkeys(formulas, start))
+
+
+def normal_form(**parameters):
+    return several({"x": "(tL if x < 0 else tR)*x + y + 1", "y": "-0.1*x"}, **parameters)
+
+
 PAPERS = {
     "constant catch": harvested(
         "beverton_holt", "threshold_constant_catch", r=3, H=span(0, 2.2), T=span(0, 2.2)
@@ -74,3 +82,9 @@ def census_changes(job, max_period, name, values):
     ):
         census[place][word, np.sign(multiplier) * (abs(multiplier) > 1)] += 1
     return {place for place in range(1, len(values)) if census[place - 1] != census[place]}
+
+
+def special_points(table):
+    """The name and the place of each point of codimension two, in order."""
+    rows = table[table.point != ""]
+    return sorted(zip(rows.point, map(tuple, rows.iloc[:, -2:].to_numpy()), strict=True))

@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 
 import sweep
-from tests.bifurcation.planes import crossings, curve_on, ends, extent, harvested, named, select, span, typed
+from tests.bifurcation.planes import (
+    crossings,
+    curve_on,
+    ends,
+    extent,
+    harvested,
+    named,
+    select,
+    span,
+    special_points,
+    typed,
+)
 
 COLLISION = "border_collision"
 
@@ -42,6 +53,21 @@ def test_the_cusp_of_a_cubic():
     cusp = curve_on(select(table, "fold"), lambda c: 27 * c.b**2 - 4 * (c.a - 1) ** 3)
     assert extent(cusp, "a") == pytest.approx((1, 1.8), abs=1e-4)
     assert cusp.b.min() == pytest.approx(-cusp.b.max())
+    assert special_points(cusp) == [("cusp", pytest.approx((1, 0), abs=1e-8))]
+
+
+def test_a_flip_changes_its_criticality_at_a_degenerate_point():
+    table = sweep.curves(typed("-a*x + x^2/2 + c*x^3", a=span(0.8, 1.3), c=span(-1, 1)), 1)
+    flip = curve_on(select(table, "flip"), lambda c: c.a - 1)
+    assert special_points(flip) == [("degenerate", pytest.approx((1, -0.25), abs=1e-8))]
+    assert set(flip[flip.c > -0.2499].subtype) == {"supercritical"}
+    assert set(flip[flip.c < -0.2501].subtype) == {"subcritical"}
+
+
+def test_an_axis_keeps_a_name_that_a_newer_column_has():
+    table = sweep.curves(typed("point*x*(1 - x/K)", point=span(2.5, 3.2), K=span(1, 2)), 1)
+    assert list(table)[-4:] == ["subtype", "point_", "point", "K"]
+    assert sweep.plot.curves(table).get_xlabel() == "point"
 
 
 def test_curves_that_lie_close_together_are_kept_apart():
@@ -60,6 +86,7 @@ def test_a_closed_curve():
 def test_a_transcritical_away_from_zero():
     table = sweep.curves(typed("x + 0.3*(x - c)*(a - x)", a=span(1, 2), c=span(1.2, 1.7)), 1)
     assert extent(curve_on(select(table, "fold"), lambda c: c.a - c.c), "c") == (1.2, 1.7)
+    assert set(table.subtype) == {"transcritical"}
 
 
 def test_proportional_harvest_of_a_small_stock():

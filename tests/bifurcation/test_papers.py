@@ -14,6 +14,7 @@ from tests.bifurcation.planes import (
     extent,
     paper_curves,
     select,
+    special_points,
 )
 
 ROOT3 = 3**0.5
@@ -89,6 +90,44 @@ def test_the_flips_of_the_two_cycles_stop_at_two_corners(word, corner):
     flip = select(paper_curves("proportional"), "flip", word)
     assert abs(ends(flip) - corner).max(axis=1).min() < 1e-6
     assert (flip["T"] < corner[0] + 1e-6).all() if word == "RR" else (flip["T"] > corner[0] - 1e-6).all()
+
+
+@pytest.mark.parametrize(("T", "changes"), [(1, (0.375, 0.609375)), (1.752058, (0.208481, 0.373497))])
+def test_the_kinks_are_named_as_by_liz(T, changes):
+    line = curve_on(paper_curves("proportional"), lambda c: c["T"] - T, 1e-6)
+    low, high = (pytest.approx((T, q), abs=1e-6) for q in changes)
+    assert special_points(line) == [("border", low), ("degenerate", high)]
+    plain = line[line.point == ""]
+    names = np.array(["persistence", "period_doubling_subcritical", "period_doubling"])
+    assert plain.subtype.tolist() == names[np.searchsorted(changes, plain.q)].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "place", "subtype"),
+    [
+        ("proportional", "LR", (0.75, 0.386099), "fold"),
+        ("proportional", "LR", (0.548031, 0.35), "persistence"),
+        ("proportional", "LLLR", (1.694823, 0.185), "fold"),
+        ("constant catch", "R", (0.436364, 0.8), "existence"),  # H12
+        ("constant catch", "R", (0.525, 1.4), "period_adding"),  # H10
+        ("constant catch", "L", (1, 2), "period_adding"),
+        ("constant catch", "L", (2.1, 2), "existence"),
+        ("constant catch", "LR", (0.8, 1.5), "period_adding"),
+        ("on-off", "LR", (0.65, 0.353150), "period_adding"),  # below the curve UB
+        ("on-off", "LLLR", (0.65, 0.788417), "period_increment"),  # above it
+        ("on-off", "LLLLR", (0.65, 0.926151), "period_increment"),
+    ],
+)
+def test_the_papers_names_of_border_collisions(name, word, place, subtype):
+    rows = select(paper_curves(name), COLLISION, word)
+    distances = np.linalg.norm(rows.iloc[:, -2:] - place, axis=1)
+    assert distances.min() < 0.01
+    assert rows.subtype.iloc[distances.argmin()] == subtype
+
+
+def test_a_smooth_curve_ends_on_a_border():
+    fold = select(paper_curves("constant catch"), "fold", "R")
+    assert special_points(fold) == [("border", pytest.approx(((ROOT3 - 1) ** 2, 3 - ROOT3), abs=1e-8))]
 
 
 def test_a_fold_is_followed_round_its_cusp_once():

@@ -41,6 +41,36 @@ def test_colour_shows_the_kind_and_dashes_what_is_not_observable(table):
     assert legends(ax) == [["fold", "border collision", "not observable"]]
 
 
+def test_subtypes_and_special_points_have_keys_of_their_own(table, tmp_path):
+    table.insert(5, "subtype", ["", "", "fold", "fold", "period_adding", "period_adding"])
+    table.insert(6, "point", ["", "cusp", "", "", "", ""])
+    table.assign(observable=True).to_csv(tmp_path / "curves.csv", index=False)
+    ax = sweep.plot.curves(pd.read_csv(tmp_path / "curves.csv"))
+    assert [x for x, _ in drawn(ax)] == [[0.5, 0.5], [0.1, 0.2, 0.3], [0.3, 4.0], [0.5]]
+    assert len({line.get_color() for line in ax.lines[:3]}) == 3
+    assert legend_of(ax) == ["fold", "fold BCB", "period-adding BCB", "cusp"]
+    with sweep.plot.style(palette="grey"):
+        lines = sweep.plot.curves(table.assign(observable=True)).lines[:3]
+    assert (len({line.get_color() for line in lines}), len({line.get_marker() for line in lines})) == (1, 3)
+
+
+def test_unstable_cycles_of_the_variable_that_is_shown():
+    table = sweep.cycles(named("henon", a=[0.5, 0.6], b=0.3), 1)
+    a = np.array([0.5, 0.6])
+    x = (np.sqrt(0.49 + 4 * a) - 0.7) / (2 * a)
+    assert sweep.plot.cycles(table).lines[1].get_ydata() == pytest.approx(x)
+    ax = sweep.plot.cycles(table, variable="y")
+    assert sweep.plot.cycles(table, ax).lines[3].get_ydata() == pytest.approx(0.3 * x)
+
+
+def test_unstable_cycles_in_a_portrait():
+    job = named("henon", a=1.4, b=0.3)
+    table = sweep.cycles(job, 2)
+    ax = sweep.plot.cycles(table, sweep.plot.portrait(job, variables=["y", "x"], steps=100))
+    assert ax.lines[-1].get_xydata().tolist() == [[y, x] for x, y in table.points[2]]
+    assert legend_of(ax)[-2:] == ["unstable, period 1", "unstable, period 2"]
+
+
 def test_a_line_breaks_where_rows_were_taken_out(table):
     assert drawn(sweep.plot.curves(table[~table.observable])) == [([0.1], True), ([4.0], True)]
     assert not sweep.plot.curves(table[:0]).lines

@@ -15,8 +15,8 @@ from sweep.bifurcation.continuation import CLOSED, ON_WALL
 from sweep.bifurcation.events.event import Event
 from sweep.bifurcation.events.path import Path
 
-# Towards its tip, the two folds of an Arnold tongue differ by a high power of the cycle's width. Once they are
-# this near to singular, rounding can lead a walk from one to the other.
+# Towards its tip, the two folds of an Arnold tongue differ by a high power of the cycle's width. Once they
+# are this near to singular, rounding can lead a walk from one to the other.
 _TONGUE_TIP = 1e-9
 
 
@@ -71,6 +71,13 @@ class Fold(_Real):
     @property
     def least_regularity(self) -> float:
         return _TONGUE_TIP if len(self.block) > 1 and self._shifts else 0.0
+
+    def correct(self, guess: Floats, normal: Floats, jacobian: Floats) -> Floats | None:
+        """In a thin tongue, a Jacobian from nearby is useless, and only Newton's own method converges."""
+        if not self.least_regularity:
+            return super().correct(guess, normal, jacobian)
+        points, _, solved = self.project(guess[:, None])
+        return points[:, 0] if solved[0] else None
 
 
 @dataclass(frozen=True)
