@@ -28,6 +28,7 @@ Entry = Key | Artist
 _LEAST_AREA = 8  # square points, or about 1 mm²: less of a colour cannot be found in a picture
 # In ems.
 _HANDLE, _TEXT_GAP, _ENTRY_GAP, _ROW_GAP, _SWATCH, _LONGEST_TITLE = 1.35, 0.35, 0.75, 0.3, 1.3, 14
+_BIAS = 1.5  # towards a key below a small plot, whose title seldom takes the two lines that `Room` allows it
 _FRAME: dict[str, Any] = {"fill": False, "edgecolor": "0.35", "linewidth": 0.4}
 _PATTERN_DENSITY = 6  # pixels a point
 
@@ -173,7 +174,8 @@ class FittedLegend(Legend):
         self._is_below = (
             has_colour_bar
             or beside[1] > height + 2 * self._em
-            or min(width - beside[0], height) < min(width, height - below[1])
+            or min(width - beside[0], height)
+            < min(width, height - below[1]) + _BIAS * self._em * room.is_cramped
         )
         self.arrange(longest if self._is_below else None)
         if isinstance(self._owner, Figure):

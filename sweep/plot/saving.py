@@ -33,6 +33,7 @@ _SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsal
 _LONGEST_SIDE = 2**15  # pixels, of a figure
 _MOST_CELLS = 2**31  # of a bare map, at four bytes each
 _CELLS_AT_ONCE = 2**22
+_ROUNDS_FOR_SQUARES = 4  # around Axes of a fixed shape, a layout only closes in on its margins
 _BARE_DENSITY = 2  # pixels a point, for the dots of a bare map
 
 
@@ -134,7 +135,9 @@ def _laid_out(figure: Figure) -> Iterator[None]:
     One that has no layout of its own keeps its margins, unless they cut something off.
     """
     if engine := figure.get_layout_engine():
-        engine.execute(figure)
+        is_square = any(ax.get_aspect() != "auto" and ax.get_legend() for ax in figure.axes)
+        for _ in range(_ROUNDS_FOR_SQUARES if is_square else 1):
+            engine.execute(figure)
     elif all(ax.get_subplotspec() for ax in figure.axes) and _is_cut_off(figure):
         TightLayoutEngine(pad=0.3).execute(figure)
     with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):

@@ -2,6 +2,7 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from matplotlib.text import Text
 
 import sweep
@@ -46,6 +47,15 @@ def test_saving_makes_room_in_a_figure_without_a_layout(tmp_path):
     ax = PLOTS["map"](Figure((85 * MM, 85 * MM)).add_subplot())
     sweep.plot.save(ax, tmp_path / "a.png", dpi=100)
     assert_fits_one_column(ax)
+
+
+@pytest.mark.parametrize("size", ["85x75mm", "85x60mm"])
+def test_a_square_plot_is_not_cut_off(tmp_path, size):
+    with sweep.plot.style(size=size, dpi=100):
+        sweep.plot.save(sweep.plot.cobweb(small_demo(), H=0.83, T=1.5), tmp_path / "a.png")
+    pixels = imread(tmp_path / "a.png")
+    assert (pixels[[0, -1]] == 1).all()
+    assert (pixels[:, [0, -1]] == 1).all()
 
 
 def test_the_key_moves_to_where_there_is_room():
