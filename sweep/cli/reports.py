@@ -47,9 +47,15 @@ def regimes(store: Store) -> None:
         line("regimes", ", ".join(f"{regime.name.lower()} {percent(share)}" for regime, share in shares))
 
 
-def mixture(store: Store) -> None:
-    if mixed := algorithm.mixture(store.algorithms()):
+def algorithms(store: Store) -> None:
+    makers = store.algorithms()
+    if mixed := algorithm.mixture(makers):
         line("algorithm", mixed)
+    elif algorithm.mixture([*makers, algorithm.current()]):
+        line(
+            "algorithm",
+            f"that of regime-sweep {min(makers)}, not this one's; `sweep run --overwrite` redoes it",
+        )
 
 
 def work(done: Work, hardware: str) -> None:
@@ -61,7 +67,7 @@ def work(done: Work, hardware: str) -> None:
         line("computed", f"{done.tiles:,} of {total:,} tiles, {done.orbits:,} orbits in {pace}")
     else:
         line("computed", "nothing: no tile was left to do")
-    mixture(store)
+    algorithms(store)
     if done.tiles_left:
         line("store", f"{store.files.name}, with {done.tiles_left:,} of {total:,} tiles left to other parts")
     else:

@@ -45,7 +45,7 @@ def execute(arguments: argparse.Namespace) -> int:
         idle = duration(max(0, time.time() - so_far.last_finished))
         reports.line("rate", f"{so_far.orbits_per_second:,.0f} orbits/s; the last tile came {idle} ago")
     reports.regimes(store)
-    reports.mixture(store)
+    reports.algorithms(store)
     if pending:
         time_left = f", about {duration(left / so_far.orbits_per_second)} at that rate" if so_far else ""
         reports.line("missing", f"{len(pending):,} tile(s), {left:,} orbits{time_left}")

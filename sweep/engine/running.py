@@ -88,11 +88,16 @@ def in_memory(
     """With `Threads(backend, cancel)` as the workers, another thread can stop this."""
     from sweep.store.memory import Memory
 
-    memory = Memory(job)
-    workers.prepare(job)
     if shallow:
         _warn_if_mixed("the result", [*shallow.algorithms, algorithm.current()])
-    _compute(memory, memory.tiling.tiles(), workers, job.orbits, progress, shallow)
+    try:
+        memory = Memory(job)
+        workers.prepare(job)
+        _compute(memory, memory.tiling.tiles(), workers, job.orbits, progress, shallow)
+    except MemoryError:
+        raise JobError(
+            "out: the result left too little memory to compute in; give a path for a store"
+        ) from None
     return memory.dataset()
 
 

@@ -52,3 +52,9 @@ def test_ulimit_limits_a_result(name, counted):
         assert_only_a_small_result_fits()
     finally:
         resource.setrlimit(kind, before)
+
+
+def test_running_out_all_the_same_gets_the_same_advice(monkeypatch):
+    monkeypatch.setattr("sweep.engine.batches.measure", lambda *_: bytearray(2**60))
+    with pytest.raises(JobError, match="give a path"):
+        sweep.run(PLANE)

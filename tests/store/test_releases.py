@@ -70,8 +70,9 @@ def test_the_commands_say_that_it_is_mixed_and_how_to_redo_it(unpacked, capsys):
     for words in (["status", path], run, ["status", path], [*run, "--overwrite"], ["status", path]):
         assert main(words) == 0
         out = capsys.readouterr().out
-        said.append("mixed" in out and "--overwrite" in out)
-    assert said == [False, True, True, False, False]
+        said.append({word for word in ("mixed", "0.1.0", "--overwrite") if word in out.replace(path, "")})
+    old = {"0.1.0", "--overwrite"}
+    assert said == [old, old | {"mixed"}, old | {"mixed"}, set(), set()]
 
 
 @pytest.mark.parametrize("changes", [{"orbit.transient": 256}, {"record": ["period"]}, {"a": [0.5, 3]}])
