@@ -44,6 +44,7 @@ lower-bounds:
 benchmarks: .venv/peers
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.latency
+	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.noise
 	$(BIN)/python -m benchmarks.follow
 	$(BIN)/python -m benchmarks.curves

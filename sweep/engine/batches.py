@@ -56,47 +56,25 @@ class Batch:
             {name: np.array(piece[name], output.dtype) for name, output in job.outputs.items()}
             for piece in dask.base.compute(*self.earlier, scheduler="synchronous")
         ]
-        (_measure_lines if job.kind.whole_axes else _measure_unsettled)(
-            job, self.regions, results, device, cancel
-        )
+        chosen = [np.nonzero(np.isin(values["regime"], UNSETTLED)) for values in results]
+        unsettled = [number for number, places in enumerate(chosen) if places[0].size]
+        if not unsettled:
+            return results
+        if job.kind.whole_axes:  # each cell starts where the one before it ended, so a tile is done anew
+            anew = measure(job, [self.regions[number] for number in unsettled], device, cancel)
+            for number, values in zip(unsettled, anew, strict=True):
+                results[number] = values
+            return results
+        orbits = [_flat(job, region, places) for region, places in zip(self.regions, chosen, strict=True)]
+        measured = measure_chosen(job, np.concatenate(orbits), device, cancel)
+        cuts = np.cumsum([len(some) for some in orbits[:-1]], dtype=int)
+        for name in job.outputs:
+            for values, places, new in zip(results, chosen, np.split(measured[name], cuts), strict=True):
+                values[name][places] = new
         return results
 
 
-def _measure_lines(
-    job: Job,
-    regions: Sequence[Region],
-    results: Sequence[dict[str, Array]],
-    device: Device,
-    cancel: Event | None,
-) -> None:
-    """Each cell starts where the one before it ended, so a region with any unsettled orbit is done anew."""
-    places = [place for place, values in enumerate(results) if np.isin(values["regime"], UNSETTLED).any()]
-    if places:
-        for place, new in zip(
-            places, measure(job, [regions[p] for p in places], device, cancel), strict=True
-        ):
-            results[place].update(new)
-
-
-def _measure_unsettled(
-    job: Job,
-    regions: Sequence[Region],
-    results: Sequence[dict[str, Array]],
-    device: Device,
-    cancel: Event | None,
-) -> None:
-    """In place, and in one go for all the regions."""
-    chosen = [np.nonzero(np.isin(values["regime"], UNSETTLED)) for values in results]
-    orbits = [
-        np.ravel_multi_index(
-            [along + span.start for along, span in zip(places, region, strict=True)], [*job.sizes.values()]
-        )
-        for places, region in zip(chosen, regions, strict=True)
-    ]
-    ends = np.cumsum([len(some) for some in orbits])
-    if not ends[-1]:
-        return
-    measured = measure_chosen(job, np.concatenate(orbits), device, cancel)
-    for name in job.outputs:
-        for values, places, new in zip(results, chosen, np.split(measured[name], ends[:-1]), strict=True):
-            values[name][places] = new
+def _flat(job: Job, region: Region, places: Sequence[Array]) -> Array:
+    """The indices in the whole grid of places in a region."""
+    shifted = [along + span.start for along, span in zip(places, region, strict=True)]
+    return np.asarray(np.ravel_multi_index(shifted, [*job.sizes.values()]))

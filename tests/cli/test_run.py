@@ -99,6 +99,7 @@ def test_eight_parts_that_start_at_once_give_the_clean_result(tmp_path):
     assert_clean(tmp_path / "out.zarr", LARGE)
 
 
+@pytest.mark.exhaustive
 def test_twenty_kills_at_random_moments_give_the_clean_result(tmp_path):
     store, chance, kills = tmp_path / "out.zarr", random.Random(0), 0
     words = [tmp_path / "log", "run", job_file(tmp_path, LARGE), "-o", store, "--no-picture"]

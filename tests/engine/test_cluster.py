@@ -80,6 +80,7 @@ def test_a_script_that_hides_the_package_from_the_workers_is_named_and_not_run(c
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.exhaustive
 def test_a_killed_worker_costs_only_its_tile_in_flight(client, tmp_path):
     stuck, store = tmp_path / "stuck", tmp_path / "out.zarr"
 

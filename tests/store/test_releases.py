@@ -47,7 +47,10 @@ def test_a_finished_store_opens_whole_and_is_not_mixed(unpacked):
     assert not find_faults(Store.at(path))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name",  # each model takes seconds to compile
+    [name if name == "two_species" else pytest.param(name, marks=pytest.mark.exhaustive) for name in NAMES],
+)
 def test_the_same_job_file_resumes_with_the_stores_variables_and_budget(unpacked, name):
     path = unpacked(name)
     before = sweep.open(path).load()
@@ -101,9 +104,7 @@ def test_deepening_it_is_a_mixture_too(unpacked, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*is mixed")
 def test_a_resumed_store_lists_todays_outcomes(unpacked):
-    path = unpacked("harvest")
-    for file in (path / "zarr.json", path / "outcome/zarr.json"):  # as if the last had been added since
-        file.write_text(file.read_text().replace("9, 10]", "9]").replace(" exposed", ""))
-    assert len(sweep.open(path).outcome.flag_values) == 10
-    assert sweep.run(RELEASE / "harvest.toml", path).outcome.flag_values == list(Outcome)
+    path = unpacked("two_species")
+    assert len(sweep.open(path).outcome.flag_values) < len(Outcome)
+    assert sweep.run(RELEASE / "two_species.toml", path).outcome.flag_values == list(Outcome)
     assert not find_faults(Store.at(path))
