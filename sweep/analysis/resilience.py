@@ -13,6 +13,7 @@ are measured like any orbit of a sweep, so `extinct` and "the same attractor" me
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -35,6 +36,7 @@ SHOCKS = {"fatal_shock": "smallest fatal shock", "tipping_shock": "smallest tipp
 SCAN, FINER = 128, 8
 WHOLE = 2**16  # shares are counted in these parts, so one part is the resolution of the bisection
 POINTS_A_SHARE = 32  # of an aperiodic attractor, in the scan
+_PATIENCE_ONCE_TIPPED = 1024  # steps: many trials of larger shocks will never come back
 _FEWEST_ROUNDS = 4  # of a scan: an attractor that is harmed in one round is spared the next
 _POINTS_AT_ONCE, _TRIALS_AT_ONCE, _ORBITS_IN_A_TILE = 2**15, 2**19, 2**16
 
@@ -154,6 +156,9 @@ class _Search:
         found[1, self._living] = tipping[self._living]
         if self._orbits.model.extinction:
             tipped = np.flatnonzero(tipping < WHOLE)
+            self._homes = replace(
+                self._homes, patience=np.minimum(self._homes.patience, _PATIENCE_ONCE_TIPPED)
+            )
             fatal, _ = self._try(fates.kills, *self._every_point(tipped), tipping)
             fatal = np.minimum(fatal, self._smallest(fates.kills, tipped[fatal[tipped] == WHOLE], tipping))
             found[0, self._living] = fatal[self._living]
@@ -179,9 +184,9 @@ class _Search:
         owner, point = self._every_point(np.flatnonzero(high < WHOLE))
         while (is_open := (high - low > 1)[owner]).any():
             owner, point, middle = owner[is_open], point[is_open], (low + high) // 2
-            harmful, has_stayed_away = self._try(harm, owner, point, middle)
+            harmful, is_in_doubt = self._try(harm, owner, point, middle)
             low, high = np.where(harmful < WHOLE, low, middle), np.minimum(high, harmful)
-            is_in_doubt = has_stayed_away | (harmful == WHOLE)[owner]
+            is_in_doubt |= (harmful == WHOLE)[owner]
             owner, point = owner[is_in_doubt], point[is_in_doubt]
         return high
 
@@ -217,7 +222,7 @@ class _Search:
         return self._least_harmful(harm, owner, point, shares[owner])
 
     def _least_harmful(self, harm: Harm, owner: Array, point: Array, share: Array) -> tuple[Array, Array]:
-        """Each attractor's least harmful share or `WHOLE`, and the trials that did not soon come back.
+        """Each attractor's least harmful share or `WHOLE`, and the trials that were not seen to be safe.
 
         The trials are in order of attractor, and then of share.
         """
@@ -228,17 +233,18 @@ class _Search:
         left = 1 - share / WHOLE
         for row in stock_rows(orbits):
             states[row] *= left
-        has_stayed_away = ~come_back(orbits.model, self._homes, owner, states, orbits.device)
+        is_in_doubt = ~come_back(orbits.model, self._homes, owner, states, orbits.device)
 
         # The first of an attractor's suspects is most often harmed, and then the others do not matter.
-        suspects, quota = np.flatnonzero(has_stayed_away), 1
+        suspects, quota = np.flatnonzero(is_in_doubt), 1
         while suspects.size:
             is_due = _counting(np.unique(owner[suspects], return_counts=True)[1]) < quota
             due, suspects, quota = suspects[is_due], suspects[~is_due], 16 * quota
-            harmed = due[harm(self._which[owner[due]], states[:, due])]
+            is_in_doubt[due] = harm(self._which[owner[due]], states[:, due])
+            harmed = due[is_in_doubt[due]]
             np.minimum.at(least, owner[harmed], share[harmed])
             suspects = suspects[share[suspects] < least[owner[suspects]]]
-        return least, has_stayed_away
+        return least, is_in_doubt
 
 
 def _shares(steps: int) -> Array:

@@ -11,6 +11,8 @@ from sweep.codegen import assemble
 from sweep.measure.launcher import Launcher
 from sweep.model import Model
 
+_FEW_ATTRACTORS = 64  # take less time to shock than the fastest code takes to compile
+
 
 @dataclass(frozen=True)
 class Homes:
@@ -28,7 +30,9 @@ class Homes:
 def come_back(model: Model, homes: Homes, attractor: Array, shocked: Floats, device: Device) -> Array:
     """For `shocked` states of shape (variable, trial), each of which left its `attractor`."""
     with device.activated():
-        launcher = Launcher(assemble("resilience", model), device)
+        launcher = Launcher(
+            assemble("resilience", model, is_brief=len(homes.patience) <= _FEW_ATTRACTORS), device
+        )
         launcher.bind_parameters(model, homes.parameters, len(homes.patience))
         for name in ("home", "weight", "floor", "patience"):
             launcher.bind(**{name: device.upload(np.ascontiguousarray(getattr(homes, name), float))})

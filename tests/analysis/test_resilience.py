@@ -26,7 +26,7 @@ def shocks_of(model, initial, backend="auto", orbit=None, **parameters):
     return ds.assign(resilience(ds, backend=backend)).squeeze()
 
 
-def plain_loop(step, start, points, shocked=slice(None), steps=600, near=1e-6):
+def plain_loop(step, start, points, shocked=slice(None), steps=600, near=1e-6, watched=slice(None)):
     """The fatal and the tipping shock, to within 0.001. `step` takes the rows of a state."""
     state, path = np.array(start, float), []
     for _ in range(3000 + max(points, 3000)):
@@ -38,7 +38,7 @@ def plain_loop(step, start, points, shocked=slice(None), steps=600, near=1e-6):
     for taken in range(steps):
         trials = np.array(step(*trials))
         if taken > steps / 2:
-            closest = np.minimum(closest, abs(trials - attractor[:, -1, None, None]).max(axis=0))
+            closest = np.minimum(closest, abs(trials - attractor[:, -1, None, None])[watched].max(axis=0))
     dies = abs(trials[shocked]).sum(axis=0) < 1e-12
     return [min(SHARES[harmed.any(axis=0)], default=1) for harmed in (dies, dies | (closest > near))]
 
@@ -121,24 +121,22 @@ def test_a_basin_that_thins_out_towards_its_edge():
     assert_agree(cell, plain_loop(step, [0.61], 2, steps=2000), 3e-3)
 
 
-@pytest.mark.parametrize(
-    ("b", "regime", "points", "near", "tolerance"),
-    [(4, "periodic", 1, 1e-6, 1e-3), (10, "periodic", 2, 1e-6, 1e-3), (16, "chaotic", 200, 1.5, 1e-2)],
-)
-def test_two_variables(b, regime, points, near, tolerance):
+@pytest.mark.parametrize(("b", "period"), [(4, 1), (10, 2), (16, 0)])
+def test_two_variables(b, period):
+    """One patch is lost before the other. In chaos the loop watches the first, which is nearly steady."""
+
     def step(x, y):
         f, g = 2.2 * x * x / (1 + x * x), b * y * y * np.exp(-y)
         return [0.998 * f + 0.002 * g, 0.002 * f + 0.998 * g]
 
     cell = shocks_of(PATCHES, {"x": 2, "y": 2.1}, a=2.2, b=b, d=0.002)
-    assert cell["regime"] == sweep.Regime[regime.upper()]
-    if regime == "chaotic":  # the first patch says which attractor it is
-        expected = plain_loop(step, [2, 2.1], points, steps=100, near=np.inf)[0]
-        assert cell["fatal_shock"] == pytest.approx(expected, abs=tolerance)
-        assert cell["tipping_shock"] < cell["fatal_shock"]
+    assert cell["period"] == period
+    assert cell["tipping_shock"] < cell["fatal_shock"] < 1
+    if period:
+        assert_agree(cell, plain_loop(step, [2, 2.1], period))
     else:
-        assert_agree(cell, plain_loop(step, [2, 2.1], points, near=near), tolerance)
-        assert cell["tipping_shock"] < cell["fatal_shock"] < 1
+        assert cell["regime"] == sweep.Regime.CHAOTIC
+        assert_agree(cell, plain_loop(step, [2, 2.1], 200, steps=100, near=0.3, watched=slice(1)), 3e-3)
 
 
 @pytest.mark.exhaustive

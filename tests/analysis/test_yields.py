@@ -108,14 +108,14 @@ def test_a_noisy_yield_has_one_peak():
 @pytest.mark.parametrize("record", [["default"], ["mean_yield"]])
 def test_the_starts_on_one_chaotic_attractor_are_pooled(record):
     """The best single start is too high. The peak is at the edge, as the catch grows with q."""
-    changes = {"initial.x": span(0.2, 1.4, 64), "orbit.observe": 200, "record": record}
+    changes = {"initial.x": span(0.2, 1.4, 1000), "orbit.observe": 200, "record": record}
     ds = paper_result("proportional_threshold", changes, r=3.8, T=2, q=[0.01, 0.1])
     step, stock, total = reference.stepper(*PTH.values(), {"r": 3.8, "T": 2, "q": 0.1}), 0.3, 0
     for _ in range(200_000):
         stock, catch = step(stock)
         total += catch
     assert ds["mean_yield"].max() > 1.05 * total / 200_000
-    assert sweep.yield_peaks(ds)["mean_yield"].tolist() == pytest.approx([total / 200_000], rel=0.015)
+    assert sweep.yield_peaks(ds)["mean_yield"].tolist() == pytest.approx([total / 200_000], rel=0.01)
 
 
 def test_different_chaotic_attractors_are_not_pooled():
