@@ -29,7 +29,8 @@ from sweep.backends import cuda
 from sweep.engine.running import into_store, workers_for
 from tests.stand_in.cupy import Event, Stream, make_cupy
 
-MULTIPROCESSORS, MEMORY = 108, 40 * 2**30  # as an A100 has; they size the launches and the batches
+# These size the launches and the batches.
+A100, MEMORY = {"major": 8, "minor": 0, "multiProcessorCount": 108}, 40 * 2**30
 REPLAYS = 5
 
 
@@ -80,7 +81,7 @@ class FreeArray:
 
 def taped_cupy(tape: Tape, counts: Counter, *, is_replay: bool):
     cupy = make_cupy(1, MEMORY)
-    cupy.cuda.runtime.getDeviceProperties(0)["multiProcessorCount"] = MULTIPROCESSORS
+    cupy.cuda.runtime.getDeviceProperties(0).update(A100)
     upload, module = cupy.asarray, cupy.RawModule
 
     class TapedStream(Stream):

@@ -21,6 +21,8 @@ from sweep.errors import RunError
 OPTIONS = ("--std=c++17", "--fmad=false")
 BLOCK = 128  # threads; entry/cuda.h promises the compiler no more
 _RESIDENT_BLOCKS = 4  # a multiprocessor's 65,536 registers hold so many, at 128 for each thread
+_FAST_IN_DOUBLES = (60, 70, 80, 90, 100)  # the architectures of the P100, V100, A100, H100 and B200
+_CYCLES_PER_LAUNCH = 2**27  # about a tenth of a second
 _LONGEST_BACKLOG = 16  # launches, which cannot be cancelled once they are queued
 _WATCHDOG = 702  # the status of a launch that timed out, in the runtime and in the driver
 _INSTALL = "install regime-sweep[cuda12], or regime-sweep[cuda13] where the driver and the GPU suit CUDA 13"
@@ -64,8 +66,8 @@ class Gpu:
         multiprocessors: int = properties["multiProcessorCount"]
         self.details = f"{self.description}, sm_{self.architecture}, {multiprocessors} multiprocessors"
         self.wave = multiprocessors * _RESIDENT_BLOCKS * BLOCK
-        # Sized for consumer cards, whose multiprocessors do two double operations a cycle.
-        self.operations_per_launch = multiprocessors * 2**28
+        doubles_per_cycle = 32 if self.architecture in _FAST_IN_DOUBLES else 2  # in a multiprocessor
+        self.operations_per_launch = multiprocessors * doubles_per_cycle * _CYCLES_PER_LAUNCH
         # CuPy's pool keeps freed memory for the stream that used it, so streams must outlive the threads.
         self._idle_streams: list[_Stream] = []
         self._thread = local()

@@ -56,10 +56,13 @@ def execute(arguments: argparse.Namespace) -> int:
 def _rate(backend: str) -> float:
     """Orbits a second, or 0 if the trial fails."""
     import sweep
+    from sweep.engine.threads import Threads
 
     try:
         job = sweep.Job(TRIAL)
-        sweep.run(job.replace(T=1, q=0.5), backend=backend, progress=False)  # compile outside of the timing
+        # Compile, import and wake the device outside of the timing.
+        Threads(backend).prepare(job)
+        sweep.run(job.replace(T=1, q=0.5), backend=backend, progress=False)
         began = time.perf_counter()
         sweep.run(job, backend=backend, progress=False)
     except Exception as error:

@@ -79,6 +79,14 @@ def test_a_launch_is_cut_into_whole_waves(cuda_stand_in, share, waves):
     assert [threads / device.wave for _, _, threads in cupy.launches] == waves
 
 
+def test_a_card_that_is_slow_in_doubles_gets_shorter_launches(cuda_stand_in):
+    def budget(major, minor):
+        cuda_stand_in().cuda.runtime.getDeviceProperties(0).update(major=major, minor=minor)
+        return backends.devices("cuda")[0].operations_per_launch
+
+    assert budget(8, 0) == 16 * budget(8, 6) == 16 * budget(12, 0)
+
+
 def test_a_full_device_is_a_clear_error(cuda_stand_in):
     cuda_stand_in(memory=100)
     with pytest.raises(RunError, match=r"Stand-in GPU.*Out of memory"):
