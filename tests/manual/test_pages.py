@@ -80,3 +80,19 @@ def test_the_api_page_has_every_public_name():
     page = text_of("api.md")
     assert [name for name in sweep.__all__ if f"`sweep.{name}" not in page] == []
     assert [name for name in sweep.plot.__all__ if f"`{name}`" not in page] == []
+
+
+def test_every_page_can_be_reached_from_the_readme():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []
+
+
+def test_every_citation_is_in_the_references():
+    listed = re.findall(r"^- (.*?) \((\d{4})[ab]?\)", text_of("references.md"), re.MULTILINE)
+    known = {(name, year) for authors, year in listed for name in re.findall(r"[\w-]+", authors)}
+    patterns = ["docs/*.md", "sweep/**/*.py", "kernels/**/*.h", "kernels/**/*.cu", "jobs/*.toml"]
+    text = "".join(path.read_text(encoding="utf-8") for pattern in patterns for path in ROOT.glob(pattern))
+    # As in "Brent (1980)", "(Brent 1980)" and "Benettin et al. 1980; ...".
+    cited = set(re.findall(r"\b([A-Z][^\W\dA-Z]+)(?: et al\.)? \(?(19\d\d|20[0-3]\d)[ab]?[);,]", text))
+    assert len(cited) > 20
+    assert cited - known == set()
