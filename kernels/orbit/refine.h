@@ -23,6 +23,9 @@ constexpr double LEAST_MARGIN = 1e-7;
 // The share of that margin by which the multipliers at the orbit and at the cycle may differ.
 constexpr double MOST_CHANGE = 0.25;
 
+// An orbit that returns this closely, relative to each variable, moves by rounding alone.
+constexpr double AT_REST = 0x1p-44;
+
 // `lag` steps from a state.
 struct Circuit {
     State end;
@@ -56,6 +59,12 @@ OUTLINE Circuit go_round(const Map& map, const State& start, real lag, const Set
         circuit.extent.total = select(on, circuit.extent.total, total);
     }
     return circuit;
+}
+
+INLINE mask stays(const Map& map, const State& x, const State& later) {
+    State tolerance;
+    EACH_VARIABLE(i) tolerance[i] = abs(x[i]) * AT_REST;
+    return within(map.difference(later, x), tolerance);
 }
 
 INLINE mask is_snapped(real x) { return abs(x) == NEAR_ZERO; }
@@ -110,11 +119,15 @@ INLINE Cycle refine(const Map& map, const State& anchor, real lag, double extinc
     mask hopeful = survives & (first_log_multiplier < 0.0);
     State point = first.end, last_on_course = point;
     Circuit circuit = go_round(map, point, select(hopeful, lag, 0.0), perturbed, extinct_below);
-    hopeful = hopeful & (circuit.itinerary == first.itinerary) & !has_ended(map, circuit.extent, anchor);
+    // A cycle may lie on a kink, and then it is rounding that picks the pieces.
+    const mask is_at_rest =
+        SMOOTH ? mask(false) : mask(stays(map, anchor, first.end) & stays(map, anchor, circuit.end));
+    hopeful = hopeful & ((circuit.itinerary == first.itinerary) | is_at_rest) &
+              !has_ended(map, circuit.extent, anchor);
 
     mask closed, was_on_course(true);
     for (double slack = 2;; slack *= 2) {
-        const mask on_course = circuit.itinerary == first.itinerary;
+        const mask on_course = (circuit.itinerary == first.itinerary) | is_at_rest;
         hopeful = hopeful & (on_course | was_on_course) & !circuit.extent.escaped();
         closed = hopeful & on_course & closes(map, point, circuit, slack);
         if (slack == MOST_SLACK || !any(hopeful & !closed)) break;
@@ -130,7 +143,7 @@ INLINE Cycle refine(const Map& map, const State& anchor, real lag, double extinc
 
     const real log_multiplier = log_radius(circuit.jacobian), margin = 1.0 - exp(log_multiplier);
     const real change = abs((1.0 - exp(first_log_multiplier)) - margin);
-    const mask attracts = closed & (margin >= LEAST_MARGIN) & (change <= margin * MOST_CHANGE);
+    const mask attracts = closed & (margin >= LEAST_MARGIN) & ((change <= margin * MOST_CHANGE) | is_at_rest);
 
     Cycle cycle;
     cycle.attracts = attracts;

@@ -25,16 +25,22 @@ constexpr double EXACT = 1e-12;
 // An orbit that comes back within this share of its range may be on a cycle too long to be searched for.
 constexpr double NEARLY_EXACT = 1e-10;
 
-// How far the halves' weighted averages may differ, as a share of the range, to name a torus early. An orbit
-// that spirals in or out by 10^-9 a step would show more.
-constexpr double CONVERGED = 1e-7;
-// The same at the end of the budget, when the halves are long and nothing is gained by waiting.
-constexpr double NEARLY_CONVERGED = 1e-6;
+// How far the halves' weighted averages may differ: as a share of the range, and as a share of the closest
+// return. The last tells a torus from the end of a doubling cascade, whose averages converge only as fast as
+// its returns close in.
+struct Convergence {
+    double of_range, of_return;
+};
+// To name a torus early. An orbit that spirals in or out by 10^-9 a step would show more.
+INLINE constexpr Convergence converged() { return {1e-7, 1e-4}; }
+// At the end of the budget, when the halves are long and nothing is gained by waiting.
+INLINE constexpr Convergence nearly_converged() { return {1e-6, 1e-2}; }
 // Averages also stand still on an orbit that creeps towards a long cycle. N points on a circle come within
 // about 1/N of the range, and one that comes this many times closer is too near a cycle to be named early.
 constexpr double CROWDED = 1e-2;
-// On a torus, the weighted growth of errors from one half to the other is far below this.
-constexpr double NEUTRAL_HALF_GROWTH = 1;
+// Bounds on the weighted growth of errors from one half to the other: on any torus; on nearly every one whose
+// averages have converged; and on one that is crowded, where a slow approach to a cycle would show more.
+constexpr double NEUTRAL_HALF_GROWTH = 1, LEVEL_HALF_GROWTH = 0.1, CROWDED_HALF_GROWTH = 0.02;
 // The share of the whole range below which a variable that declines has no more say.
 constexpr double NEGLIGIBLE = 1e-9;
 
@@ -53,7 +59,8 @@ INLINE real disagreement(const Observation& seen, const Tally& whole, real range
     EACH_VARIABLE(i) {
         if (!is_stock(i) && !is_angle(i)) continue;
         const real peak = max(abs(whole.low[i]), abs(whole.high[i]));
-        const real scale = is_angle(i) ? 1.0 : fma(peak, EXACT / CONVERGED, whole.high[i] - whole.low[i]);
+        const real scale =
+            is_angle(i) ? 1.0 : fma(peak, EXACT / converged().of_range, whole.high[i] - whole.low[i]);
         const real first = abs(seen.averages.first[i] - seen.first_averages.first[i]);
         const real second = abs(seen.averages.second[i] - seen.first_averages.second[i]);
         const mask is_leaving = (peak <= range * NEGLIGIBLE) & (abs(seen.tally.high[i]) < peak);
@@ -156,12 +163,17 @@ OUTLINE Verdict judge(const Arguments& a, const Map& map, const Observation& see
         const real half_growth =
             (seen.averages.log_error - seen.first_averages.log_error) / seen.weight * LN2;
         const mask is_spread = (closest > spacing * (CROWDED / steps)) & !has_only_just_settled;
-        recurs = (recurs & has_settled) | (is_spread & (gap <= NEARLY_CONVERGED));
-        recurs = recurs & (abs(half_growth) <= NEUTRAL_HALF_GROWTH) & !is_being_invaded(seen);
+        const mask is_level = is_spread & (abs(half_growth) <= LEVEL_HALF_GROWTH);
+        const auto is_within = [&](Convergence bound) {
+            return mask(is_level & (gap <= bound.of_range) & (gap * spacing <= closest * bound.of_return));
+        };
+        recurs = (recurs & has_settled) | is_within(nearly_converged());
+        const real most_growth = select(is_spread, NEUTRAL_HALF_GROWTH, real(CROWDED_HALF_GROWTH));
+        recurs = recurs & (abs(half_growth) <= most_growth) & !is_being_invaded(seen);
         growth = select(recurs, half_growth * 2.0, growth);
         has_settled = has_settled | recurs;
         is_entrained = mask(SEASON == 0) & has_alike_ranges & (growth < -NEUTRAL_GROWTH);
-        is_converged = (gap <= CONVERGED) & ((recurs & is_spread) | is_entrained);
+        is_converged = (recurs & is_within(converged())) | (is_entrained & (gap <= converged().of_range));
     }
 
     real outcome = select(recurs, RECURRENT, real(WANDERING));

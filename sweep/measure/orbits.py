@@ -91,7 +91,8 @@ def _measure(
 
 
 def _batches(blocks: Iterable[_Block], at_once: int) -> Iterator[list[_Block]]:
-    batch, room = [], at_once
+    batch: list[_Block] = []
+    room = at_once
     for block in (part for whole in blocks for part in _cut(whole, at_once)):
         if math.prod(block.shape) > room:
             yield batch

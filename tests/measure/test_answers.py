@@ -106,6 +106,19 @@ def test_slow_locking_is_no_torus():
     assert (regime[: first - 3] == Regime.QUASIPERIODIC).mean() > 0.5
 
 
+def test_the_end_of_a_doubling_cascade_is_no_torus():
+    a = 1.0580491 + np.linspace(-2e-5, 3e-5, 500)
+    ds = sweep.run(
+        {
+            "model": CASES["henon-spectrum"]["job"]["model"],
+            "parameters": {"a": a, "b": 0.3},
+            "initial": {"x": 0.1, "y": 0.1},
+        }
+    )
+    assert {Regime.PERIODIC, Regime.CHAOTIC} <= set(np.unique(ds.regime))
+    assert not (ds.regime == Regime.QUASIPERIODIC).any()
+
+
 def test_a_species_lost_to_underflow_where_it_would_return_is_undecided():
     # Troughs of the parasitoid pass below the smallest double, and it could invade the host alone.
     axes = {"r": span(2.6, 3, 9), "a": span(60, 400, 9)}

@@ -96,6 +96,15 @@ def test_label(model, x, parameters, allowed, lyapunov):
         assert result.lyapunov == pytest.approx(lyapunov, abs=5e-5)
 
 
+def test_a_cycle_on_a_kink_that_has_no_effect():
+    # In the closed season of every 2-cycle, f equals x[-1].
+    model = {"growth": "ricker_schreiber", "rule": "f - seasonal(q, 0)*min(f, x[-1])"}
+    axes = {"r": [1.5, 2.7], "s": 4, "q": span(0.05, 0.5, 50)}
+    ds = sweep.run({"model": model, "parameters": axes, "initial": {"x": [0.7, 1.4]}})
+    assert (ds.period == 2).mean() > 0.4
+    assert not ((ds.regime == Regime.UNDECIDED) & (ds.lyapunov < -0.01)).any()
+
+
 def test_henon_exponent():
     assert single(HENON, orbit={"observe": 10**5}, a=1.4, b=0.3).lyapunov == pytest.approx(0.42, abs=0.005)
 
