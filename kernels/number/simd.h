@@ -11,6 +11,10 @@ constexpr int WIDTH = 4;
 #else  // SSE2 and NEON
 constexpr int WIDTH = 2;
 #endif
+#if PACKS == 5 && defined(__AVX__) && !defined(__AVX512F__)
+#undef PACKS
+#define PACKS 4  // with 16 registers, a fifth spills more than it hides
+#endif
 constexpr int LANES = WIDTH * PACKS;
 
 typedef double RealPack __attribute__((vector_size(8 * WIDTH)));
@@ -23,6 +27,8 @@ using MaskPack = decltype(RealPack{} < RealPack{});
 #define EACH_PACK(...) ON_PACK(0, __VA_ARGS__)
 #elif PACKS == 2
 #define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__)
+#elif PACKS == 4
+#define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) ON_PACK(3, __VA_ARGS__)
 #elif PACKS == 5
 #define EACH_PACK(...)                                                      \
     ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) \

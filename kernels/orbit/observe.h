@@ -6,9 +6,10 @@
 
 namespace sweep {
 
-// An early trial is given up unless an error has grown by this logarithm after so many steps.
-constexpr int SCREENING_STEPS = 128;
-constexpr double SCREENING_GROWTH = 1;
+// An early trial is given up if the exponent so far is below this, after 64, 128, 256, ... steps. It is well
+// below the weakest chaos that the trial can name.
+constexpr int FIRST_SCREENING = 64;
+constexpr double SCREENING_EXPONENT = 1.0 / 128;
 
 INLINE int next_milestone(int taken, int milestone, int later) {
     return taken < milestone ? smaller(milestone, later) : later;
@@ -17,7 +18,9 @@ INLINE int next_milestone(int taken, int milestone, int later) {
 // Advances `x` by this round's window.
 INLINE void watch_window(const Arguments& a, const Map& map, State& x, Observation& seen, Extent& extent) {
     const int half = a.observation / 2, early = smaller(half, EARLY_LAGS);
-    const int screening = a.is_early ? SCREENING_STEPS : 0, stop = int(a.progress) + a.window;
+    const int stop = int(a.progress) + a.window;
+    int screening = a.is_early ? FIRST_SCREENING : 0;
+    while (screening != 0 && screening <= a.progress) screening *= 2;
     const double share = 1.0 / (half + 1);
     for (int taken = int(a.progress); taken < stop;) {
         const int milestone =
@@ -36,7 +39,9 @@ INLINE void watch_window(const Arguments& a, const Map& map, State& x, Observati
         if (taken == early) seen.end_early_lags();
         if (taken == half) seen.end_first_half();
         if (taken == screening) {
-            seen.screened_out = select(seen.tangent.growth() >= SCREENING_GROWTH, 0.0, real(1.0));
+            const mask is_promising = seen.tangent.growth() >= taken * SCREENING_EXPONENT;
+            seen.screened_out = select(is_promising, seen.screened_out, 1.0);
+            screening *= 2;
             if (all(seen.screened_out > 0.0)) return;
         }
     }

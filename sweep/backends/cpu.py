@@ -17,6 +17,7 @@ from sweep.backends.compiler import Compiler
 from sweep.backends.device import Kernel
 from sweep.codegen import Formal, Program
 
+_SHORT_FORMULA = 45  # operations; with one `exp` at most, a step mostly waits for its own results
 _LONG_FORMULA = 1200  # operations; twice the catalogue's longest
 
 _loading = Lock()
@@ -100,7 +101,9 @@ def _packs(program: Program) -> int:
         return 0
     if program.is_sampling:
         return 1 if program.operations > _LONG_FORMULA else 2
-    packs = {1: 5, 2: 5, 3: 5, 4: 2, 5: 2} if program.is_bare else {1: 5, 2: 2}
+    if program.is_bare and program.operations <= _SHORT_FORMULA:
+        return 5
+    packs = {1: 5, 2: 2, 3: 2, 4: 2} if program.is_bare else {1: 5, 2: 2}
     return 1 if program.operations > _LONG_FORMULA else packs.get(program.variables, 1)
 
 
