@@ -121,7 +121,7 @@ def test_a_basin_that_thins_out_towards_its_edge():
     assert_agree(cell, plain_loop(step, [0.61], 2, steps=2000), 3e-3)
 
 
-@pytest.mark.parametrize(("b", "period"), [(4, 1), (10, 2), (16, 0)])
+@pytest.mark.parametrize(("b", "period"), [(4, 1), (10, 4), (16, 0)])
 def test_two_variables(b, period):
     """One patch is lost before the other. In chaos the loop watches the first, which is nearly steady."""
 
