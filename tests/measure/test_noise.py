@@ -119,6 +119,7 @@ def test_cuda_has_the_same_bits(gpu):
     assert_same_bits(*(sweep.orbit(job, 300, replicates=5, backend=name) for name in ("cuda", "cpu")))
 
 
+@pytest.mark.exhaustive
 def test_a_narrower_simd_has_the_same_bits(monkeypatch):
     expected = everything(MIXED)
     monkeypatch.setattr(cpu, "_packs", lambda program: int(not program.is_scalar))
@@ -199,6 +200,7 @@ def test_what_counts_as_extinct():
     assert risk(dwindling, **{"noise.demographic": True}) == 1
 
 
+@pytest.mark.exhaustive
 def test_one_individual_survives_rounding():
     job = noisy(
         "proportional", {"steps": 1, "replicates": 20_000}, 1, "r*K + 0*x", r=5, K=1, q=0.8, sigma_env=0
@@ -206,6 +208,7 @@ def test_one_individual_survives_rounding():
     assert sweep.run(job).extinction_risk == pytest.approx(0.4405, abs=0.015)  # of fewer than 5 births
 
 
+@pytest.mark.exhaustive
 def test_immigrants_revive_a_stock_only_if_0_is_no_extinction():
     job = noisy(growth="0.1*r*x/(1 + x/K) + 0.5", x=5, T=100)
     assert sweep.run(job).x_mean == 0
