@@ -38,9 +38,11 @@ INLINE constexpr Convergence nearly_converged() { return {1e-6, 1e-2}; }
 // Averages also stand still on an orbit that creeps towards a long cycle. N points on a circle come within
 // about 1/N of the range, and one that comes this many times closer is too near a cycle to be named early.
 constexpr double CROWDED = 1e-2;
-// Bounds on the weighted growth of errors from one half to the other: on any torus; on nearly every one whose
-// averages have converged; and on one that is crowded, where a slow approach to a cycle would show more.
-constexpr double NEUTRAL_HALF_GROWTH = 1, LEVEL_HALF_GROWTH = 0.1, CROWDED_HALF_GROWTH = 0.02;
+// Bounds on the weighted growth of errors from one half to the other. On any torus it is below the first:
+// without dissipation errors grow in proportion to time, which gives log 3. On most tori whose averages have
+// converged it is below the second. One that is crowded must meet the third, which a slow approach to a cycle
+// does not.
+constexpr double NEUTRAL_HALF_GROWTH = 1.2, LEVEL_HALF_GROWTH = 0.04, CROWDED_HALF_GROWTH = 0.01;
 // The share of the whole range below which a variable that declines has no more say.
 constexpr double NEGLIGIBLE = 1e-9;
 
@@ -167,7 +169,7 @@ OUTLINE Verdict judge(const Arguments& a, const Map& map, const Observation& see
         const auto is_within = [&](Convergence bound) {
             return mask(is_level & (gap <= bound.of_range) & (gap * spacing <= closest * bound.of_return));
         };
-        recurs = (recurs & has_settled) | is_within(nearly_converged());
+        recurs = (recurs & !has_only_just_settled) | is_within(nearly_converged());
         const real most_growth = select(is_spread, NEUTRAL_HALF_GROWTH, real(CROWDED_HALF_GROWTH));
         recurs = recurs & (abs(half_growth) <= most_growth) & !is_being_invaded(seen);
         growth = select(recurs, half_growth * 2.0, growth);

@@ -119,6 +119,12 @@ def test_the_end_of_a_doubling_cascade_is_no_torus():
     assert not (ds.regime == Regime.QUASIPERIODIC).any()
 
 
+def test_tori_without_dissipation():
+    standard = {"map": {"x": "mod(x + p + K*sin(x), 2*pi)", "p": "p + K*sin(x)"}}
+    ds = sweep.run({"model": standard, "parameters": {"K": 0.3}, "initial": {"x": 3, "p": span(0.1, 3, 100)}})
+    assert (ds.regime == Regime.QUASIPERIODIC).mean() > 0.9
+
+
 def test_a_species_lost_to_underflow_where_it_would_return_is_undecided():
     # Troughs of the parasitoid pass below the smallest double, and it could invade the host alone.
     axes = {"r": span(2.6, 3, 9), "a": span(60, 400, 9)}
