@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sweep.engine.running import Shallow, Work
     from sweep.job import Job
 
-_FOR_THE_PICTURE = ["sweep.plot", "sweep.store.reading", "dask.array"]
+_FOR_THE_PICTURE = ["sweep.plot", "sweep.store.reading", "dask.array", "scipy.ndimage"]
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
