@@ -69,13 +69,11 @@ def bare_steps_per_second(plane: Plane) -> float:
 
 def peers(plane: Plane) -> Iterator[tuple[str, Plane, Callable[[], dict[str, np.ndarray]]]]:
     """The slow ones run on a thinned plane, and their time is scaled up."""
-    yield "Numba", (thin := plane.thinned(128)), with_numba.peer(thin, early_exit=False)
-    yield (
-        "Numba, early exit",
-        (thin := plane.thinned(plane.size // 4)),
-        with_numba.peer(thin, early_exit=True),
-    )
-    yield "JAX", (thin := plane.thinned(256)), with_arrays.jax_peer(thin)
+    fewer = 1 if plane.transient == TRANSIENT else 4  # a side, where the budget is long
+    yield "Numba", (thin := plane.thinned(128 // fewer)), with_numba.peer(thin, early_exit=False)
+    thin = plane.thinned(plane.size // 4 // min(fewer, 2))
+    yield "Numba, early exit", thin, with_numba.peer(thin, early_exit=True)
+    yield "JAX", (thin := plane.thinned(256 // fewer)), with_arrays.jax_peer(thin)
     if len(plane.start) == 1:
         yield "pynamicalsys", (thin := plane.thinned(64)), with_pynamicalsys.peer(thin)
 
@@ -99,13 +97,7 @@ def compare(name: str, plane: Plane) -> bool:
             f"  over {peer:18} {ratio:21} same label {same.labels:7.2%}, same cycle means {same.means:7.2%}"
         )
 
-    # Counts only the steps that the budget demands of aperiodic orbits, and so errs on the low side.
-    steps = int(ds.regime.isin([Regime.CHAOTIC, Regime.QUASIPERIODIC]).sum()) * (TRANSIENT + OBSERVE)
-    bare = bare_steps_per_second(plane.thinned(256))
-    share = (
-        f"; the sweep takes steps at {steps / seconds / bare:.0%} of that (target 60%)" if name == "C" else ""
-    )
-    print(f"  bare map: {bare / 1e9:.2f} G steps/s{share}")
+    print(f"  bare map: {bare_steps_per_second(plane.thinned(256)) / 1e9:.2f} G steps/s")
 
     if processor.instruction_set() == "AVX-512":
         with mock.patch.dict(os.environ, SWEEP_ARCH="haswell"):

@@ -44,6 +44,7 @@ def agreement(answers: dict[str, np.ndarray], ds: xr.Dataset, stride: int) -> Ag
         Regime.UNDECIDED,
     )
     same = (regime == ours["regime"]) & ((answers["period"] == ours["period"]) | (regime != Regime.PERIODIC))
+    same |= (ours["regime"] == Regime.QUASIPERIODIC) & (answers["period"] == 0)  # the peers know no tori
     close = np.isclose(answers["lyapunov"], ours["lyapunov"], rtol=0.02, atol=0.02)
     if "mean" in answers:
         close &= np.isclose(answers["mean"], ours["x_mean"], rtol=0.01, atol=0.01)
