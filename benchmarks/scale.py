@@ -22,7 +22,7 @@ import os, sys, time
 os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[3])])
 import sweep
 job = sweep.Job(sys.argv[1])
-sweep.run(job.replace({"H.num": 2, "T.num": 2}), "memory://warm.zarr", backend="cpu")
+sweep.run(job.replace({"H.num": 100, "T.num": 100}), "memory://warm.zarr", backend="cpu")
 began = time.perf_counter()
 sweep.run(job, sys.argv[2], backend="cpu", progress=False)
 print(time.perf_counter() - began)
@@ -75,7 +75,7 @@ def figures(folder, repeats):
     """Each figure's name, value, and least or greatest acceptable value."""
     turns = [[timed_run(folder, 10**7, cores)[0] for cores in (1, 2)] for _ in range(repeats)]
     one_core, two_cores = map(min, zip(*turns, strict=True))
-    yield "two cores over one, at 1e7 orbits", one_core / two_cores, ">=", 1.8
+    yield "two cores over one, at 1e7 orbits", one_core / two_cores, ">=", 1.85
 
     seconds, memory = timed_run(folder, 10**8, 2)
     yield "time per orbit at 1e8 over that at 1e7", seconds / 10 / two_cores, "<=", 1.2
