@@ -63,6 +63,14 @@ def test_cycles_of_one_period_are_not_mixed_up():
     assert max(abs(low.diff("q")).max() for low in lows) < abs(lows[0] - lows[1]).min()
 
 
+def test_a_cycle_that_is_born_with_a_thin_basin_is_one_branch():
+    """The 5-cycle appears at qE = 0.926, with a point on the threshold."""
+    ds = paper_result("on_off_basins", {"initial.x.num": 2000}, qE=[0.9263, 0.9283, 0.9303])
+    cells = sweep.attractors(ds, along="qE").isel(attractor=[0, 1])
+    assert cells["period"].values.tolist() == [[4, 5]] * 3
+    assert cells["branch"].values.tolist() == [[0, 1]] * 3
+
+
 def test_each_line_is_numbered_for_itself_however_it_is_stored():
     ds = paper_result("threshold_constant_catch", H=span(0.1, 0.9, 9), T=[0.1, 0.2, 1])
     whole = sweep.attractors(ds, along="H")["branch"]
