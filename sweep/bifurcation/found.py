@@ -37,7 +37,7 @@ class Cycles:
         periodic Schur form (Bojanczyk, Golub and Van Dooren 1992).
         """
         if self.jacobians.shape[-1] == 1:
-            return self.jacobians[..., 0].prod(axis=0) + 0.0  # the sum turns -0 into 0
+            return np.asarray(self.jacobians[..., 0].prod(axis=0) + 0.0)  # the sum turns -0 into 0
         frame = identity = np.eye(self.jacobians.shape[-1])
         for _ in range(_SWEEPS):
             first, product = frame, identity

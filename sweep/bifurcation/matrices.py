@@ -49,7 +49,7 @@ def eigenvalues(matrices: Array) -> Array:
     """As (..., eigenvalue), and complex."""
     if matrices.shape[-1] == 1:
         return matrices[..., 0].astype(complex)
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
     values = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0)).astype(complex)
     return np.where(finite[..., None], values, np.nan)
 

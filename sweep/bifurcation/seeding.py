@@ -26,6 +26,7 @@ from sweep.bifurcation.progress import Progress
 _FARTHEST = 0.1  # across the plane, from a guess to its curve: three times the spacing of a survey
 _CLOSE = 0.01  # guesses that land within this of each other lead to the same curve
 _REGULAR = 1e-6  # the least singular value of a Jacobian that defines a curve, well above a singular one's
+_UNSOLVED = 1e-3  # on a cycle so unstable that rounding leaves this residual, Newton's steps are tiny anyway
 
 Guesses: TypeAlias = tuple[Event, Floats]  # points from which Newton's method may reach the event's curve
 Hints: TypeAlias = Callable[[], Floats]  # gives a state near a cycle at each place, if the search wants one
@@ -81,8 +82,14 @@ def local_guesses(family: Family) -> Iterator[Guesses]:
         family.cycles.derivatives[family.members],
     )
     for block in diagonal_blocks((derivatives != 0).any(axis=0)):
-        kinds = [Fold, Flip, *[NeimarkSacker] * (len(block) > 1), *[DoubleFlip] * (len(block) > 2)]
-        yield from ((kind(*shared, block), family.points) for kind in kinds)
+        events = [
+            Fold(*shared, block),
+            Flip(*shared, block),
+            NeimarkSacker(*shared, block),
+            DoubleFlip(*shared, block),
+        ]
+        # A pair needs a block of two, and the symmetry of a double flip one of three.
+        yield from ((event, family.points) for event in events[: 1 + len(block)])
     if present := family.present:
         units = np.take(family.plane.units, present)
         scaled = derivatives[:, present][..., present] * units / units[:, None]
@@ -107,8 +114,9 @@ def seeds_from(event: Event, guesses: Floats) -> Floats:
         points = points[:, event.admits(points)]
     if not points.size:
         return points
-    jacobians = np.nan_to_num(event.linearised(points)[1])
-    regularity = np.linalg.svd(jacobians, compute_uv=False)[:, -1]
+    residuals, jacobians = event.linearised(points)
+    regularity = np.linalg.svd(np.nan_to_num(jacobians), compute_uv=False)[:, -1]
+    regularity[abs(residuals).max(axis=1) > _UNSOLVED] = 0
     order = np.argsort(-regularity)
     return points[:, order[regularity[order] > _REGULAR]]
 

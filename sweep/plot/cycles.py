@@ -69,7 +69,7 @@ def _draw_points(ax: Axes, df: pd.DataFrame, known: list[str], x: str, y: str, c
     keys = {}
     for _, family in df[~df["stable"]].groupby("period"):
         rank = min(family["period"].iloc[0], len(_MARKERS))
-        look = HOLLOW | {"marker": _MARKERS[rank - 1], "markersize": 4, "color": colour}
+        look: dict[str, Any] = HOLLOW | {"marker": _MARKERS[rank - 1], "markersize": 4, "color": colour}
         ax.plot(*(_values(family, known, name).ravel() for name in (x, y)), **look)
         label = f"unstable, period {rank}" + " or more" * int(rank == len(_MARKERS))
         keys[label] = Line2D([], [], label=label, **look)

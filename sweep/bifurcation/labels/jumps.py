@@ -39,7 +39,7 @@ def jump_subtypes(event: Collision, points: Floats, piecewise: PiecewiseMap) -> 
 def _fate(event: Collision, points: Floats, piecewise: PiecewiseMap) -> Array:
     """Whether the orbit from across the jump comes home, whether its slope is positive by then, whether the
     map turns at the jump, and whether the orbit rests elsewhere."""
-    slope = Evaluator([derivative(*piecewise.updates, *piecewise.variables)], piecewise.variables)
+    slope = Evaluator([derivative(piecewise.updates[0], *piecewise.variables)], piecewise.variables)
     path, season = event.path(points), len(piecewise.season)
     (home,), parameters = path.states[event.phase], piecewise.at_step(event.phase, path.parameters)
     (rise,) = event.wall.rises([home], parameters, event.plane.units)

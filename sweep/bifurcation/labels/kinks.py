@@ -57,7 +57,7 @@ class Sides:
                 state, image, branch.step(state, path.parameters), self._units, strict=True
             )
         ]
-        return ~np.any(jumps, axis=0)
+        return np.asarray(~np.any(jumps, axis=0))
 
     def subtypes(self) -> Array:
         """None where the rules do not apply, and `degenerate` where a multiplier is 1 or -1 all along."""

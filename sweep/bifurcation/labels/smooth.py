@@ -57,7 +57,7 @@ def smooth_rows(curve: Curve, event: Smooth, piecewise: PiecewiseMap) -> Rows:
         curve, names, subtypes = _criticalities(curve, event, names, spectrum)
     # Where a cycle shrinks away, every test function tends to 0. The point belongs to the shorter cycle.
     names[(event.shrinkage(curve.points) < _SHRUNK) & (names != "border")] = ""
-    return Rows(curve, (abs(spectrum(curve.points)[1]) < 1 + NOISE).all(axis=1), subtypes, names)
+    return Rows(curve, np.asarray((abs(spectrum(curve.points)[1]) < 1 + NOISE).all(axis=1)), subtypes, names)
 
 
 def _multiplier_tests(event: Smooth, spectrum: _Spectrum) -> list[tuple[str, Test]]:

@@ -46,7 +46,7 @@ class Found:
     returns: Cycles  # stretches of the job's own orbits that nearly close
 
 
-def find_cycles(space: Space, places: Floats, max_period: int) -> list[Cycles]:
+def find_cycles(space: Space, places: Array, max_period: int) -> list[Cycles]:
     """The cycles of all cells, in batches of one period each. `places` are the cells', as (axis, cell)."""
     batches = []
     for first in range(0, len(space), _CELLS_AT_ONCE):
@@ -58,7 +58,7 @@ def find_cycles(space: Space, places: Floats, max_period: int) -> list[Cycles]:
 
 
 class Search:
-    def __init__(self, space: Space, places: Floats, hints: Floats | None = None, effort: float = 1) -> None:
+    def __init__(self, space: Space, places: Array, hints: Floats | None = None, effort: float = 1) -> None:
         """`hints` holds a state for each cell that may be near a cycle, at the start of a season."""
         self.space, self.shooter, self.effort = space, Shooter(space.map), effort * _EFFORT
         self.starts = [*space.settled.swapaxes(0, 1), *([] if hints is None else [hints])]
@@ -116,13 +116,14 @@ class Search:
         return cell[is_finite], points[..., is_finite]
 
     def _beside(self, known: Collection, active: Array) -> tuple[Array, Floats]:
-        """States near known cycles, on their faces, where flips and resonances put new ones."""
+        """States near known cycles, on their faces and off them, where their bifurcations put new ones."""
         which = np.flatnonzero(np.isin(known.cell, active))
         cell, states = known.cell[which], known.points[0][:, which]
         nudges = 10 ** self.random.uniform(*_NUDGES, len(cell)) * self.random.normal(size=states.shape)
-        return cell, states + nudges * (
-            abs(states) if self.space.is_non_negative else self.space.scale[:, cell]
-        )
+        if self.space.is_non_negative:
+            invaders = (self.random.random(len(cell)) < 0.5) * abs(nudges) * self.space.scale[:, cell]
+            return cell, np.where(states == 0, invaders, states * np.exp(nudges))
+        return cell, states + nudges * self.space.scale[:, cell]
 
     def _closest(self, orbits: Floats, cell: Array, period: int) -> tuple[Floats, Floats]:
         """The stretch of each orbit that comes nearest to closing, and how near."""

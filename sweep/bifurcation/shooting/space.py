@@ -45,7 +45,7 @@ class Space:
         return replace(space, is_non_negative=not has_negative)
 
     def __len__(self) -> int:
-        return self.scale.shape[1]
+        return len(self.scale.T)
 
     def __getitem__(self, which: slice) -> "Space":
         scale, settled = self.scale[:, which], self.settled[..., which]

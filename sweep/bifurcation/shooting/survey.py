@@ -20,7 +20,7 @@ from sweep.job import Job
 MAX_CYCLES = 150  # at one place; each has about three curves, which take a few tenths of a second each
 
 _ROUNDING = 1e-12  # of a cycle's largest variable: another that stays below this has no size of its own
-_EFFORT = 1 / 4  # a curve needs its cycle found at one place only
+_EFFORT = 1 / 2  # a curve needs its cycle found at one place only
 _PILOT_STRIDE, _PILOT_EFFORT = 47, 1 / 16  # a search of every so-manyth place, to refuse within seconds
 
 
