@@ -20,6 +20,7 @@ from sweep.formula.evaluation import evaluate
 from sweep.regime import Regime
 
 _CELLS, _STARTS = 512, 8  # read along an axis, at most; a larger result is thinned
+_TOWARDS = 1 / 32  # of the way to the neighbour: round values can be a centre from which no way leads out
 _MOST = 512  # places to survey
 
 
@@ -48,8 +49,9 @@ class Edges:
         periods, places = periods.ravel(), np.reshape(shares[:2], (2, -1))
         is_edge = (periods[own] != periods[other]) & (periods[own] >= 0) & (periods[own] <= max_period)
         own, other = own[is_edge], other[is_edge]
-        self._numbers, self._periods, self._places = own, periods[own], places[:, own]
-        self._widths = np.hypot(*(places[:, other] - self._places))
+        across = places[:, other] - places[:, own]
+        self._numbers, self._periods, self._widths = own, periods[own], np.hypot(*across)
+        self._places = places[:, own] + _TOWARDS * across
 
     def unexplained(self, curves: Sequence[Curve]) -> tuple[Floats, Hints]:
         """The places of edges with no curve of their period, or of a divisor of it, within a cell."""

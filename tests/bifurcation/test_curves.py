@@ -110,6 +110,7 @@ def test_collapse_under_an_allee_effect():
     assert crossings(crises[crises.observable], s=0.025) == pytest.approx([130.636261], abs=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_essential_extinction_under_constant_catch():
     job = harvested("ricker_clark", "constant_catch", r=4, K=60, alpha=span(0.5, 0.6), H=span(0, 141))
     table = sweep.curves(job, 1)

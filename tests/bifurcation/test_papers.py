@@ -120,7 +120,7 @@ def test_the_kinks_are_named_as_by_liz(T, changes):
 )
 def test_the_papers_names_of_border_collisions(name, word, place, subtype):
     rows = select(paper_curves(name), COLLISION, word)
-    distances = np.linalg.norm(rows.iloc[:, -2:] - place, axis=1)
+    distances = np.linalg.norm(rows.iloc[:, -2:].to_numpy() - place, axis=1)
     assert distances.min() < 0.01
     assert rows.subtype.iloc[distances.argmin()] == subtype
 
@@ -177,6 +177,7 @@ def test_cycles_change_on_the_curves_and_nowhere_else(name):
         assert changes == set(crossed) - {0, len(values)}
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_attractors_differ_across_observable_curves(name):
     job, table = PAPERS[name], paper_curves(name)

@@ -56,6 +56,7 @@ def test_the_border_collision_normal_form():
     assert edge.observable.all()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("tL", "tR"), [(0.4, -0.5), (0.4, -1.5), (-0.8, -2), (0.4, 2), (1.3, -1.6), (1.8, -3)]
 )
@@ -94,6 +95,7 @@ def test_invasion_boundaries():
     assert extent(flip[flip.observable], "b") == exactly(1, 1.5)
 
 
+@pytest.mark.exhaustive
 def test_a_symmetry_breaks_in_a_pitchfork():
     formulas = {"x": "a/(1 + y^4) + b*x", "y": "a/(1 + x^4) + b*y"}
     table = sweep.curves(several(formulas, a=span(0.4, 1.2), b=span(0.1, 0.4)), 1)
@@ -101,6 +103,7 @@ def test_a_symmetry_breaks_in_a_pitchfork():
     assert set(pitchfork.subtype) == {"pitchfork"}
 
 
+@pytest.mark.exhaustive
 def test_a_ring_of_equal_patches_flips_two_multipliers_at_once():
     grown = "; ".join(f"f{v} = {v}*exp(r*(1 - {v}))" for v in "xyz")
     formulas = {v: f"{grown}; (1 - d)*f{v} + d*(fx + fy + fz)/3" for v in "xyz"}
@@ -134,6 +137,7 @@ def test_the_seam_of_a_cylinder_is_no_border():
     assert tuple(abs(table.w)) == exactly(*2 * table.K)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("function", "slope"),
     [
@@ -158,6 +162,7 @@ def test_any_function_can_be_differentiated(function, slope):
     curve_on(select(table, "flip"), lambda c: c.a * slope(c.c) - 0.75)
 
 
+@pytest.mark.exhaustive
 def test_a_tongue_is_rooted_on_the_neimark_sacker_curve():
     table = sweep.curves(named("beddington", r=span(1.8, 2.1), a=span(3.1, 3.5)), 5)
     circle, tongue = select(table, "neimark_sacker"), select(table, "fold", "LLLLL")
@@ -171,10 +176,11 @@ def test_a_tongue_is_rooted_on_the_neimark_sacker_curve():
 
 @pytest.mark.exhaustive
 def test_a_result_leads_to_a_window_that_the_survey_passes_over():
-    # Only in a small disc is there a fixed point.
-    formulas = {"x": "x/2 + 1 - min(1e6*(u^2 + v^2), 9) + y if x > 0 else x - 1", "y": "y/2"}
-    formulas["x"] = f"({formulas['x']}) if u^2 + v^2 < 4e-6 else abs(x) + 1e200*x^2 + 1"
-    job = several(formulas, u={"start": -1, "stop": 2, "num": 301}, v={"start": -1, "stop": 2, "num": 301})
+    # Only in a small disc is there a fixed point, and nothing outside the disc points to it.
+    inside = "x/2 + 1.5 - 1e6*(u^2 + v^2) + y if x > 1 else -x^2 - 2"
+    formulas = {"x": f"({inside}) if u^2 + v^2 < 4e-6 else 2 + x^2", "y": "y/2"}
+    axis = {"start": -1, "stop": 2, "num": 301}
+    job = several(formulas, start=2, u=axis, v=axis)
     assert sweep.curves(job, 1).empty
     circle = curve_on(sweep.curves(sweep.run(job), 1), lambda c: np.hypot(c.u, c.v) - 1e-3)
     assert circle.observable.all()

@@ -67,6 +67,7 @@ def test_a_population_has_no_negative_cycles_unless_it_starts_there():
     assert (pytest.approx((2, -2)),) in sweep.cycles(several(formulas, start=-0.1), 1).points.tolist()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("K", [1e-4, 1e7])
 def test_the_size_of_a_variable_does_not_matter(K):
     job = several({"x": "1 - 1.4*x^2 + y/K", "y": "0.3*K*x"}, K=K).replace({"initial.y": 0})
