@@ -1,9 +1,13 @@
-import json
+import base64
+import io
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
-from nbclient import NotebookClient
+from PIL import Image
+
+from notebooks import rebuild
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -13,16 +17,43 @@ FINDINGS = {
     "1": ["did you mean 'theta'"],
     "2": ["best safe yield"],
     "3": ["88%", "0.4449", "1.3544", "H = 0.54: 51"],
-    "4": ["B1: periods [1, 2]", "B4: periods [4, 4]", "0.266577", "0.271602", "q = 0.5: 1", "q = 0.7: 0"],
+    "4": [
+        "B1: periods [1, 2]",
+        "B4: periods [4, 4]",
+        "0.266577",
+        "0.271602",
+        "q = 0.5: 1",
+        "q = 0.7: 0",
+        "up to q = 0.423",
+        "from q = 0.386",
+        "fatal shock: 1",
+    ],
     "5": ["0.5839", "1.4249", "1.4319", "q = 0.3: 0.50"],
     "6": ["dt = 0.3: period 6", "LRRRRRR", "periods [3, 4]", "1.486: period 5"],
-    "7": ["19.15", "0.278", "130.636", "0.863"],
+    "7": [
+        "19.15",
+        "0.278",
+        "130.636",
+        "0.863",
+        "H = 0.467",
+        "q = 0.620",
+        "fatal shock 0.07",
+        "fatal shock 0.90",
+    ],
+    "8": ["0.465", "best yield: 0.584", "with y alive: 0.56", "unfished size: 0.2"],
 }
 
 
-def execute(notebook, folder):
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
+def outputs_of(notebook):
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def execute(notebook, folder):
+    return outputs_of(rebuild.executed(notebook, folder))
+
+
+def missing_findings(path, outputs):
+    return [finding for finding in FINDINGS[path.name[0]] if finding not in printed(outputs)]
 
 
 def run_cells(folder, *cells):
@@ -42,15 +73,29 @@ def printed(outputs):
 
 
 @each_notebook
-def test_notebooks_are_stored_without_outputs(path):
-    assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"])
+def test_notebooks_are_stored_small_and_can_be_read_without_running(path):
+    notebook = nbformat.read(path, 4)
+    outputs = outputs_of(notebook)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert missing_findings(path, outputs) == []
+    assert path.stat().st_size < rebuild.MOST_BYTES
+
+
+def test_a_smaller_picture_keeps_the_colours_of_its_regions():
+    pixels = np.random.default_rng(0).integers(0, 256, (100, 100, 3), np.uint8)
+    pixels[:80] = pixels[:20, :1].repeat(4, axis=0)
+    Image.fromarray(pixels).save(file := io.BytesIO(), "PNG")
+    packed = base64.b64decode(rebuild.smaller(base64.b64encode(file.getvalue()).decode()))
+    assert len(packed) < len(file.getvalue())
+    assert (np.asarray(Image.open(io.BytesIO(packed)).convert("RGB"))[:80] == pixels[:80]).all()
 
 
 @pytest.mark.exhaustive
 @each_notebook
 def test_notebooks_run_and_find_what_they_say(path, tmp_path):
     outputs = execute(nbformat.read(path, 4), tmp_path)
-    assert [finding for finding in FINDINGS[path.name[0]] if finding not in printed(outputs)] == []
+    assert missing_findings(path, outputs) == []
     assert "Warning" not in printed(outputs)
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert not list(tmp_path.iterdir())
