@@ -29,6 +29,7 @@ _LEAST_AREA = 8  # square points, or about 1 mm²: less of a colour cannot be fo
 # In ems.
 _HANDLE, _TEXT_GAP, _ENTRY_GAP, _ROW_GAP, _SWATCH, _LONGEST_TITLE = 1.35, 0.35, 0.75, 0.3, 1.3, 14
 _BIAS = 1.5  # towards a key below a small plot, whose title seldom takes the two lines that `Room` allows it
+_HINTING = 1.03  # text may come out this much wider at another resolution than that of the layout
 _FRAME: dict[str, Any] = {"fill": False, "edgecolor": "0.35", "linewidth": 0.4}
 _PATTERN_DENSITY = 6  # pixels a point
 
@@ -80,7 +81,7 @@ class FittedLegend(Legend):
             "fontsize": em,
             "frameon": False,
             "borderpad": 0.4 if placing.get("frameon") else 0,
-            "borderaxespad": 0.5 if placing else 0,
+            "borderaxespad": 0.5 if placing or isinstance(owner, Figure) else 0,
             "handlelength": _HANDLE,
             "handleheight": 1.2,
             "handletextpad": _TEXT_GAP,
@@ -219,7 +220,8 @@ class FittedLegend(Legend):
     def get_tightbbox(self, renderer: Any = None) -> Any:
         if renderer is not None:
             self._settle(renderer)
-        return super().get_tightbbox(renderer)
+        box: Any = super().get_tightbbox(renderer)
+        return box if self._is_below else Bbox.from_bounds(box.x0, box.y0, _HINTING * box.width, box.height)
 
     def draw(self, renderer: Any) -> None:
         self._settle(renderer)

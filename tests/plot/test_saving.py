@@ -64,7 +64,7 @@ def test_postscript_shows_translucent_bands_as_they_look_on_white(tmp_path, capl
     text = (tmp_path / "a.eps").read_text()
     assert text.startswith("%!PS-Adobe-3.0 EPSF")
     assert "0.75 setgray" in text
-    assert "/FontType 3" not in text
+    assert "/FontType 42" in text
     assert (band.get_alpha(), caplog.text) == (0.25, "")
 
 
