@@ -45,7 +45,7 @@ class Wall:
         rises = [slope * (abs(x) + unit) for slope, x, unit in zip(rest, state, units, strict=False)]
         steepness = sum(map(abs, rises[1:]), abs(rises[0]))
         # The size is real, so a complex step passes through it.
-        size = sum(map(abs, rest[len(rises) :]), np.where(steepness < np.inf, steepness, 0)[()])
+        size = sum(map(abs, rest[len(rises) :]), _finite(steepness))
         return total, rises, size + _NOT_ZERO
 
 
@@ -154,6 +154,13 @@ class Branch:
         for old in ex.walk([root]):
             new[old] = self._outcomes.get(old) or _folded(old, [new[arg] for arg in old.args])
         return new[root]
+
+
+def _finite(size: Any) -> Any:
+    """With 0 for infinity and NaN, as a root's slope is at 0. On a scalar, `np.where` is slow."""
+    if isinstance(size, float):
+        return size if size < np.inf else 0.0
+    return np.where(size < np.inf, size, 0)
 
 
 def _terms(total: Expr) -> list[Expr]:

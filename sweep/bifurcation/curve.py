@@ -47,8 +47,8 @@ class Curve:
         chords, offsets = np.diff(self.points[:2])[:, first], points[:2, None] - self.points[:2, first]
         shares = np.clip(np.nan_to_num((chords * offsets).sum(axis=0) / (chords**2).sum(axis=0)), 0, 1)
         close = np.hypot(*(offsets - shares * chords)) < _ON_CURVE
-        if not close.any():
-            return np.asarray(close[0])
+        if not close.any() or (word == self.word and len(event.plane.units) == 1):
+            return np.asarray(close.any(axis=0))
 
         def agree(own: Floats, other: Floats) -> Array:
             between = own[:, first] + shares * np.diff(own)[:, first]
@@ -56,7 +56,7 @@ class Curve:
 
         is_same = agree(self._cycles, _sorted_cycles(event, points))
         if word == self.word:
-            is_same |= len(event.plane.units) == 1 or agree(self._traces, _traces(event, points))
+            is_same |= agree(self._traces, _traces(event, points))
         return np.asarray((close & is_same).any(axis=0))
 
 

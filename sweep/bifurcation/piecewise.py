@@ -48,7 +48,8 @@ class PiecewiseMap:
 
     def at_step(self, step: int, parameters: Parameters) -> Parameters:
         """The parameters, with the clocks as they stand after this many steps."""
-        return {**parameters, **self.season[step % len(self.season)]}
+        clocks = self.season[step % len(self.season)]
+        return {**parameters, **clocks} if clocks else parameters
 
     def clocks(self, steps: Array) -> dict[str, Floats]:
         """The clocks after each of these numbers of steps."""

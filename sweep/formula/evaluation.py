@@ -87,18 +87,24 @@ class Evaluator:
         }
         self.names = [step.label for step in named]
         self._constants = [np.float64(step.value) for step in constants]
-        self._steps = [(operations[step.op], [slot[arg] for arg in step.args]) for step in steps]
+        # Pairs of arguments are unpacked here, once: on small arrays the loop costs as much as the work.
+        places = ([slot[arg] for arg in step.args] for step in steps)
+        self._steps: list[tuple[Any, ...]] = [
+            (operations[step.op], *(args if len(args) == 2 else (-1, -1)), args)
+            for step, args in zip(steps, places, strict=True)
+        ]
         self._results = [slot[root] for root in roots]
 
     def __call__(self, state: Iterable[Any], values: Mapping[str, Any]) -> list[Any]:
         """Each root's value; one that depends on no array stays a scalar."""
         slots = [*self._constants, *state, *[values[name] for name in self.names]]
-        for function, args in self._steps:
-            if len(args) == 2:
-                slots.append(function(slots[args[0]], slots[args[1]]))
+        value_at = slots.__getitem__
+        for function, first, second, args in self._steps:
+            if first >= 0:
+                slots.append(function(slots[first], slots[second]))
             else:
-                slots.append(function(*[slots[arg] for arg in args]))
-        return [slots[place] for place in self._results]
+                slots.append(function(*map(value_at, args)))
+        return list(map(value_at, self._results))
 
 
 def evaluate(

@@ -16,6 +16,7 @@ from sweep.bifurcation.piecewise import PiecewiseMap
 
 NOISE = 1e-7  # a test function of order 1 has no sign below this: near a double root it keeps half its digits
 _SAME_ROW = 1e-9  # a special point this near a row is that row
+_EXACT = 1e-7  # so is one where the test function is this share of its value at the next row
 _AT_WALL = 1e-6  # a curve whose end has no more clearance than this ends at the wall
 _INSIDE = 1e-4  # an end nearer to the plane's edge is none: borders tend to merge where a parameter is 0
 _VOTERS = 5
@@ -59,10 +60,14 @@ def with_zeros(curve: Curve, names: Array, tests: Iterable[tuple[str, Test]]) ->
     """
     points = curve.points
     for name, test in tests:
-        for before, reference in _sign_changes(test(points))[::-1]:
+        values = test(points)
+        for before, reference in _sign_changes(values)[::-1]:
             if names[before] or names[before + 1]:
                 continue
-            ends = points[:, before : before + 2]
+            ends, sizes = points[:, before : before + 2], abs(values[:, before : before + 2]).max(axis=0)
+            if sizes.min() < _EXACT * sizes.max():
+                names[before + sizes.argmin()] = name
+                continue
 
             def holds(between: Floats, test: Test = test, reference: Floats = reference) -> Array:
                 return reference @ test(between) > 0
