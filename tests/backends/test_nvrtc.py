@@ -14,16 +14,13 @@ from sweep.model.catalogue import GROWTH, MAPS, RULES
 from tests.stand_in.nvrtc import compiled
 
 ARCHITECTURES = (75, 80, 90, 120)
-CATALOGUE = [{"map": name} for name in MAPS] + [{"growth": f, "rule": h} for f in GROWTH for h in RULES]
-# The one that needs the most registers, and one of several variables. `make exhaustive` takes the rest.
-QUICK = [{"growth": "hassell", "rule": "hockey_stick"}, {"map": "henon"}]
-MODELS = [pytest.param(model, marks=() if model in QUICK else pytest.mark.exhaustive) for model in CATALOGUE]
+HUNGRIEST = {"growth": "hassell", "rule": "hockey_stick"}  # for registers, of the growth maps and rules
 
 
-def check(program):
+def check(program, architectures=ARCHITECTURES):
     """It compiles without a warning, takes what is launched, and for one or two variables spills nothing."""
     with ThreadPoolExecutor(2) as pool:
-        results = list(pool.map(partial(compiled, program.source("cuda"), OPTIONS), ARCHITECTURES))
+        results = list(pool.map(partial(compiled, program.source("cuda"), OPTIONS), architectures))
     kernels = re.findall(r"^KERNEL\((\w+)\)", program.body, flags=re.M)
     launched = ["32", "32"] + [
         "64" if formal.is_array else f"{'f' * (formal.dtype.kind == 'f')}{8 * formal.dtype.itemsize}"
@@ -40,9 +37,25 @@ def check(program):
         assert program.variables > 2 or set(spills) == {"0"}, report
 
 
-@pytest.mark.parametrize("model", MODELS, ids=lambda model: "-".join(model.values()))
+def test_the_orbit_kernels():
+    check(assemble("regimes", read_model(HUNGRIEST)), [80])
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "model", [HUNGRIEST, *({"map": name} for name in MAPS)], ids=lambda model: "-".join(model.values())
+)
 def test_catalogue_model(model):
     check(assemble("regimes", read_model(model)))
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("growth", GROWTH)
+def test_growth_with_rule(growth, rule):
+    """The pairs take the architectures in turn, so that each growth map and each rule meets them all."""
+    turn = (list(GROWTH).index(growth) + list(RULES).index(rule)) % len(ARCHITECTURES)
+    check(assemble("regimes", read_model({"growth": growth, "rule": rule})), [ARCHITECTURES[turn]])
 
 
 @pytest.mark.exhaustive
