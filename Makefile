@@ -30,7 +30,7 @@ format-check:
 
 # NVRTC on every catalogue model, every notebook and every example in the docs.
 exhaustive: test-environment
-	$(BIN)/pytest -m exhaustive
+	$(BIN)/pytest -m exhaustive --numprocesses auto --maxprocesses 8 --dist loadfile
 
 # Each `>=` of pyproject.toml becomes `==`, in an environment of its own.
 lower-bounds:
@@ -42,6 +42,7 @@ lower-bounds:
 	.venv/oldest/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
 benchmarks: .venv/peers
+	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.latency
 	$(BIN)/python -m benchmarks.models

@@ -21,6 +21,9 @@ typedef double RealPack __attribute__((vector_size(8 * WIDTH)));
 typedef unsigned long long BitsPack __attribute__((vector_size(8 * WIDTH)));
 using MaskPack = decltype(RealPack{} < RealPack{});
 
+// Macros stand for whole functions below, which the formatter cannot read.
+// clang-format off
+
 // Written out by the preprocessor: thousands of tiny loops would take the compiler ten times as long.
 #define ON_PACK(number, ...) { constexpr int p = number; __VA_ARGS__; }
 #if PACKS == 1
@@ -28,7 +31,8 @@ using MaskPack = decltype(RealPack{} < RealPack{});
 #elif PACKS == 2
 #define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__)
 #elif PACKS == 4
-#define EACH_PACK(...) ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) ON_PACK(3, __VA_ARGS__)
+#define EACH_PACK(...) \
+    ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) ON_PACK(3, __VA_ARGS__)
 #elif PACKS == 5
 #define EACH_PACK(...)                                                      \
     ON_PACK(0, __VA_ARGS__) ON_PACK(1, __VA_ARGS__) ON_PACK(2, __VA_ARGS__) \
@@ -93,6 +97,8 @@ INLINE real sqrt(real x) {
 INLINE real scale(const real& x, const real& exponent)
     PACKWISE(real, __builtin_ia32_scalefpd512_mask(x.at[p], exponent.at[p], x.at[p], 0xff, 4))
 #endif
+
+// clang-format on
 
 // Bit i is set if lane i is.
 INLINE unsigned long long lane_bits(MaskPack condition) {
