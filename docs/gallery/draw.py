@@ -16,6 +16,7 @@ from sweep import plot
 from sweep.explorer.explorer import SIZE, Explorer
 from sweep.explorer.sliders import slider_stops
 from sweep.explorer.view import View
+from sweep.plot.canvas import for_a_file
 
 HERE = Path(__file__).resolve().parent
 LARGE = {"dpi": 140}
@@ -169,7 +170,7 @@ def main():
     stores = arguments.stores
     for name in arguments.names or PICTURES:
         (style, draw), path = PICTURES[name], HERE / f"{name}.png"
-        with plot.style(**style):
+        with for_a_file(), plot.style(**style):
             plot.save(draw(), path)
         Image.open(path).convert("RGB").save(path, optimize=True)
         print(f"drew {name}.png", flush=True)
