@@ -98,8 +98,6 @@ INLINE real scale(const real& x, const real& exponent)
     PACKWISE(real, __builtin_ia32_scalefpd512_mask(x.at[p], exponent.at[p], x.at[p], 0xff, 4))
 #endif
 
-// clang-format on
-
 // Bit i is set if lane i is.
 INLINE unsigned long long lane_bits(MaskPack condition) {
 #if defined(__AVX512DQ__)
@@ -112,6 +110,8 @@ INLINE unsigned long long lane_bits(MaskPack condition) {
     return set;
 #endif
 }
+
+// clang-format on
 
 INLINE unsigned long long lane_bits(const mask& condition) {
     unsigned long long set = 0;

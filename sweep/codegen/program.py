@@ -37,10 +37,10 @@ class Program:
     body: str
     formals: tuple[Formal, ...]
     variables: int
-    is_bare: bool  # it steps the map without its derivatives, and so needs few registers
-    is_brief: bool  # it has so little to do that compiling would take most of the time
     operations: int  # a rough count for one measured step, which sizes the launches
     is_scalar: bool  # its control flow differs from orbit to orbit, so it cannot run as SIMD
+    is_bare: bool = False  # it steps the map without its derivatives, and so needs few registers
+    is_brief: bool = False  # it has so little to do that compiling would take most of the time
     is_sampling: bool = False  # its samplers take most of the registers, whatever the model
 
     def enumerators(self, name: str) -> list[str]:
@@ -79,7 +79,7 @@ def assemble(
             _OPERATIONS.get(step.op, 1) for step in walk([*model.updates, *slopes]) if step.args
         )
     body = _expand(f"{name}.cu", generated, set())
-    return Program(body, _formals(body), variables, is_bare, is_brief, operations, is_scalar)
+    return Program(body, _formals(body), variables, operations, is_scalar, is_bare, is_brief)
 
 
 def _expand(path: str, generated: Mapping[str, Callable[[], str]], included: set[str]) -> str:
