@@ -11,7 +11,6 @@ from pathlib import Path
 import sweep
 from benchmarks.planes import PLANES
 
-TILE = 128  # a store's own tiles grow with its grid at first, up to 512² orbits
 MOST_SWEEPS = 200
 MOST_MEMORY_GROWTH = 1.25  # for four times the cells
 MOST_TIME_GROWTH = 12  # for ten times the starts
@@ -35,14 +34,16 @@ def plane(size):
 
 
 def peak_memory(size):
-    """In MB, to read every shock of a store, in tiles of one size. A coarse scan saves time."""
+    """In MB, for a quarter of a store and for the whole. Two stores would have tiles of two sizes."""
+    peaks = []
     with tempfile.TemporaryDirectory() as folder:
         stored = sweep.run(plane(size), Path(folder) / "plane.zarr", progress=False)
-        tracemalloc.start()
-        sweep.resilience(stored.chunk(TILE), scan=32).min().compute()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    return peak / 1e6
+        for part in (stored.isel(T=slice(size // 2), q=slice(size // 2)), stored):
+            tracemalloc.start()
+            sweep.resilience(part, scan=32).min().compute()  # a coarse scan saves time
+            peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+            tracemalloc.stop()
+    return peaks
 
 
 def tori(starts):
@@ -59,7 +60,7 @@ def main():
 
     swept = seconds(lambda: sweep.run(plane(size), progress=False), repeats=3)
     shocked = seconds(sweep.resilience, sweep.run(plane(size), progress=False))
-    small, large = peak_memory(size), peak_memory(2 * size)
+    small, large = peak_memory(2 * size)
     few, many = (seconds(sweep.attractors, tori(starts), repeats=3) for starts in (300, 3000))
     rows = [
         (f"resilience of plane B, {size}²: {shocked:.1f} s over {swept:.2f} s", shocked / swept, MOST_SWEEPS),
