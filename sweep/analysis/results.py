@@ -113,13 +113,19 @@ def places_of(ds: xr.Dataset) -> dict[str, xr.DataArray]:
     return places
 
 
+def cell_offsets(ds: xr.Dataset) -> list[xr.DataArray]:
+    """For each of the job's axes, what it adds to a cell's flat index in the grid. Lazy if the result is."""
+    sizes, chunks = job_of(ds).sizes, ds["regime"].variable.chunksizes if "regime" in ds else {}
+    offsets, stride = [], 1
+    for name, places in reversed(places_of(ds).items()):
+        offsets.append((places * stride).chunk({name: chunks[name]}) if name in chunks else places * stride)
+        stride *= sizes[name]
+    return offsets[::-1]
+
+
 def cell_numbers(ds: xr.Dataset) -> xr.DataArray:
     """Each cell's flat index in the job's whole grid. Lazy if the result is."""
-    sizes, chunks = job_of(ds).sizes, ds["regime"].variable.chunksizes if "regime" in ds else {}
-    cells = xr.DataArray(0)
-    for name, places in places_of(ds).items():
-        cells = cells * sizes[name] + (places.chunk({name: chunks[name]}) if name in chunks else places)
-    return cells.transpose(*axes_of(ds))
+    return sum(cell_offsets(ds), xr.DataArray(0)).transpose(*axes_of(ds))
 
 
 def start_values(ds: xr.Dataset) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, DTypeLike
 
-from sweep.analysis.results import axes_of, cell_numbers, require, with_starts
+from sweep.analysis.results import axes_of, cell_numbers, cell_offsets, require, with_starts
 from sweep.arrays import Array, Floats
 from sweep.backends import Device, devices
 from sweep.formula.evaluation import evaluate
@@ -59,7 +59,11 @@ def map_orbits(
     job, axes, starts, stored = job_of(ds), axes_of(ds), ds["start"].values, _variables(ds, names)
     width = (others[0] if others else ds).sizes[along]
 
-    def of_chunk(cells: Array, *arrays: Array) -> Array | tuple[Array, ...]:
+    offsets = cell_offsets(ds)  # summed in each chunk, or Dask would make all the sums long before their use
+
+    def of_chunk(*inputs: Array) -> Array | tuple[Array, ...]:
+        arrays, own_offsets = inputs[: len(inputs) - len(offsets)], inputs[len(inputs) - len(offsets) :]
+        cells = np.asarray(sum(own_offsets, np.zeros(arrays[0].shape[:-1], np.int64)))
         orbits = Orbits.in_grid(job, dict(zip(stored, arrays, strict=False)), cells, starts, backend)
         found = zip(function(orbits, *arrays[len(stored) :]), dtypes, strict=True)
         shaped = tuple(np.asarray(values, dtype).reshape(*cells.shape, width) for values, dtype in found)
@@ -67,10 +71,10 @@ def map_orbits(
 
     found = xr.apply_ufunc(
         of_chunk,
-        cell_numbers(ds),
         *stored.values(),
         *(other.transpose(*axes, along) for other in others),
-        input_core_dims=[[], *[["start"]] * len(stored), *[[along]] * len(others)],
+        *offsets,
+        input_core_dims=[*[["start"]] * len(stored), *[[along]] * len(others), *[[]] * len(offsets)],
         output_core_dims=[[along]] * len(dtypes),
         dask="parallelized",
         output_dtypes=list(dtypes),
