@@ -38,16 +38,22 @@ def cuda_stand_in(monkeypatch):
     cuda._probe.cache_clear()
 
 
+def has_gpu():
+    try:
+        return bool(cuda.gpus())
+    except cuda.Unavailable:
+        return False
+
+
 @pytest.fixture
 def gpu(cuda_stand_in):
     """Makes backend="cuda" work: on a real device wherever there is one."""
-    try:
-        cuda.gpus()
-    except cuda.Unavailable:
+    if not has_gpu():
         cuda_stand_in()
 
 
-@pytest.fixture(params=["cpu", "cuda"])
+# The stand-in compiles every model a second time. The quick tests compare its bits on a few.
+@pytest.fixture(params=["cpu", pytest.param("cuda", marks=[] if has_gpu() else pytest.mark.exhaustive)])
 def backend(request):
     if request.param == "cuda":
         request.getfixturevalue("gpu")

@@ -7,6 +7,8 @@ from scipy.optimize import minimize_scalar
 import sweep
 from tests.orbits import assert_same_bits, single, span
 
+pytestmark = pytest.mark.exhaustive  # the flows take long to compile
+
 R = 1.5
 HYBRID, SLIDING = {"map": "on_off_hybrid"}, {"map": "on_off_sliding"}
 

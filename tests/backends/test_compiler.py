@@ -130,6 +130,7 @@ def test_a_missing_compiler(monkeypatch):
         library()
 
 
+@pytest.mark.exhaustive
 def test_the_kernels_build_as_neon_code(monkeypatch):
     monkeypatch.setattr(platform, "machine", lambda: "aarch64")
     arm = Compiler((*compiler._zig(), "-target", "aarch64-linux-gnu"), "neoverse_n1")

@@ -70,6 +70,7 @@ def test_along_an_axis():
     assert table.stable.tolist() == [False, True, True, True]
 
 
+@pytest.mark.exhaustive
 def test_a_long_axis_is_split_and_joined(monkeypatch):
     job = named("logistic", r=span(3.5, 4))
     whole = sweep.cycles(job, 5)

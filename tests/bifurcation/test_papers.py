@@ -17,6 +17,8 @@ from tests.bifurcation.planes import (
     special_points,
 )
 
+pytestmark = pytest.mark.exhaustive  # it traces whole planes
+
 ROOT3 = 3**0.5
 COLLISION = "border_collision"
 
@@ -177,7 +179,6 @@ def test_cycles_change_on_the_curves_and_nowhere_else(name):
         assert changes == set(crossed) - {0, len(values)}
 
 
-@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_attractors_differ_across_observable_curves(name):
     job, table = PAPERS[name], paper_curves(name)

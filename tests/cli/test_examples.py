@@ -9,6 +9,7 @@ def test_every_job_and_notebook_is_written_and_the_users_changes_are_kept(comman
     assert command("examples", "new/folder").status == 0
     written = contents(tmp_path / "new/folder")
     shipped = [path for kind in ("jobs", "notebooks") for path in (ROOT / kind).glob("*.*") if path.is_file()]
+    shipped.remove(ROOT / "notebooks/rebuild.py")  # for the checkout alone
     assert written == {str(path.relative_to(ROOT)): path.read_bytes() for path in shipped}
 
     (tmp_path / "new/folder/jobs/threshold.toml").write_text("mine")

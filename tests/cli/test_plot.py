@@ -57,6 +57,7 @@ def test_a_label_reaches_every_panel(draw):
     assert [ax.get_ylabel() for ax in panels] == ["$T_0$"] * 2
 
 
+@pytest.mark.exhaustive
 def test_commands_leave_no_figure_open_in_pyplot(command, store):
     assert command("run", "job.toml").status == 0
     assert command("plot", store).status == 0

@@ -87,6 +87,7 @@ def test_only_the_part_that_completes_the_store_draws(command, tmp_path):
     assert ["picture" in command("run", "job.toml", "--part", f"{i}/3").out for i in (1, 0)] == [False, True]
 
 
+@pytest.mark.exhaustive
 def test_eight_parts_that_start_at_once_give_the_clean_result(tmp_path):
     clean(LARGE)  # or else each part would compile the kernel
     words, gate = ["run", job_file(tmp_path, LARGE), "-o", tmp_path / "out.zarr"], PROCESSES.Barrier(8)

@@ -53,6 +53,7 @@ def test_paths_and_titles_stay_text(command, tmp_path):
     assert fill(tmp_path / f"{NAME}.zarr", job).tiles == 3
 
 
+@pytest.mark.exhaustive
 def test_tasks_deepen_a_store_though_the_user_has_a_sweep_py(command, tmp_path):
     fill("job.zarr")
     (tmp_path / "sweep.py").write_text("print('mine')")

@@ -53,6 +53,7 @@ def test_a_workers_refusal_writes_nothing(client, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.exhaustive
 def test_a_cluster_deepens_a_store_and_a_result_in_memory(client, tmp_path):
     expected = sweep.deepen(clean(PLANE), max_steps=4096)
     for shallow, out in ((sweep.run(PLANE, tmp_path / "shallow"), tmp_path / "deep"), (clean(PLANE), None)):

@@ -6,6 +6,8 @@ import pytest
 import sweep
 from tests.noisy import K, noisy
 
+pytestmark = pytest.mark.exhaustive  # it takes many replicates
+
 RULES = {"threshold": {"T": [19, 48]}, "proportional": {"q": [0.5, 0.7]}}
 # By sigma_env = 0.4, 0.74, 1: risk, harvest frequency and yield/K, at each of the rule's two values.
 ENVIRONMENT = {

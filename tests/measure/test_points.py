@@ -7,6 +7,8 @@ import pytest
 
 from tests.orbits import single
 
+pytestmark = pytest.mark.exhaustive  # each of its many models is compiled
+
 CASES = json.loads(Path(__file__).with_name("points.json").read_text())
 
 

@@ -7,6 +7,8 @@ from sweep.job.model_table import read_model
 from tests import reference
 from tests.orbits import single
 
+pytestmark = pytest.mark.exhaustive  # each pair of growth and rule is compiled
+
 
 def random_pairs(seed):
     """Every rule, and every growth map at least once."""

@@ -70,6 +70,7 @@ def test_windows_of_observation(job, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["early", "species"])
+@pytest.mark.exhaustive
 def test_the_quick_build_of_a_brief_job(name, monkeypatch):
     monkeypatch.setattr(rounds, "BRIEF_JOB", 0)
     expected = whole(JOBS[name])

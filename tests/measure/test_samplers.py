@@ -128,6 +128,7 @@ def test_means_that_need_no_draw_pass_through():
     np.testing.assert_array_equal(probe("counts", 0, 0, means)[0], [0, 0, 0, *means[3:]])
 
 
+@pytest.mark.exhaustive
 def test_a_count_does_not_depend_on_its_neighbours(backend):
     means = np.random.default_rng(1).permutation(np.geomspace(1e-2, 1e9, 999))
     together = probe("counts", np.arange(999), 0, means, backend=backend)[0]

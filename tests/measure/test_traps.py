@@ -215,6 +215,7 @@ def test_statistics_are_over_exactly_one_period():
 
 
 @pytest.mark.parametrize(("r", "expected"), [(2.8, 1), (3.2, 2), (3.5, 4), (3.9, "chaotic")])
+@pytest.mark.exhaustive
 def test_eight_variables(r, expected, backend):
     ring = {f"x{i}": f"0.6*r*x{i}*(1 - x{i}) + 0.4*m" for i in range(8)}
     mean = " + ".join(f"r*x{i}*(1 - x{i})" for i in range(8))
@@ -260,6 +261,7 @@ def test_invertible_circle_maps_lock_or_turn(model):
     ],
     ids=["absent species", "synchrony"],
 )
+@pytest.mark.exhaustive
 def test_a_cycle_in_a_repelling_subspace_is_not_chaos(formulas, y):
     beside_a_flip = 2 + np.outer([-1, 1], np.geomspace(1e-7, 1e-2, 50)).ravel()
     job = {
