@@ -14,7 +14,7 @@ from benchmarks.planes import MAX_PERIOD, Plane
 STEPS = 400_000
 _TOGETHER = 4  # orbits in one loop, whose independent steps overlap in the processor
 _EXACT = 1e-13  # a return this close, relative to the state, has converged to within rounding
-_CLOSE = 1e-8  # an earlier return of a converged orbit this close gives its least period
+_CLOSE = 1e-8  # a converged orbit that returns earlier this closely, at every point, has that period
 
 
 class Fate(IntEnum):
@@ -35,13 +35,24 @@ def follower(plane: Plane, can_die: bool) -> Callable[..., Fates]:
     step = compiled_step(plane)
 
     @numba.njit(error_model="numpy")
-    def first_return(x0: float, y0: float, u: float, v: float, tolerance: float) -> int:
+    def first_return(x0: float, y0: float, u: float, v: float) -> int:
         x, y = x0, y0
         for lag in range(1, MAX_PERIOD + 1):
             x, y = step(x, y, u, v)[:2]
-            if abs(x - x0) + abs(y - y0) <= tolerance * (abs(x0) + abs(y0)):
+            if abs(x - x0) + abs(y - y0) <= _EXACT * (abs(x0) + abs(y0)):
                 return lag
         return 0
+
+    @numba.njit(error_model="numpy")
+    def least_period(x: float, y: float, u: float, v: float, multiple: int) -> int:
+        xs, ys = np.empty(multiple), np.empty(multiple)
+        for time in range(multiple):
+            x, y = xs[time], ys[time] = step(x, y, u, v)[:2]
+        sizes = np.abs(xs) + np.abs(ys)
+        for lag in range(1, multiple):
+            if (np.abs(np.roll(xs, lag) - xs) + np.abs(np.roll(ys, lag) - ys) <= _CLOSE * sizes).all():
+                return lag
+        return multiple
 
     @numba.njit(error_model="numpy")
     def fate_of(x: float, y: float, u: float, v: float) -> tuple[int, int]:
@@ -49,8 +60,9 @@ def follower(plane: Plane, can_die: bool) -> Callable[..., Fates]:
             return Fate.DIVERGENT.value, 0
         if can_die and abs(x) + abs(y) < 1e-300:
             return Fate.EXTINCT.value, 0
-        if first_return(x, y, u, v, _EXACT):
-            return Fate.PERIODIC.value, first_return(x, y, u, v, _CLOSE)
+        multiple = first_return(x, y, u, v)
+        if multiple:
+            return Fate.PERIODIC.value, least_period(x, y, u, v, multiple)
         return Fate.APERIODIC.value, 0
 
     @numba.njit(error_model="numpy")
