@@ -121,7 +121,7 @@ class Simulation:
 
     def _state(self, variable: int) -> Floats:
         row = _state_row(self._job.model) + variable
-        return self._device.download(self._launcher.bound["rows"][row : row + 1])[0].copy()
+        return np.asarray(self._device.download(self._launcher.bound["rows"][row : row + 1])[0].copy())
 
     def _bind_settings(self) -> None:
         model, noise = self._job.model, self._noise
