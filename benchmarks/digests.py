@@ -21,7 +21,8 @@ WITH_CURVES = (DEMO, "on_off", "proportional_threshold", "parasitoid", "two_stag
 
 def results(name: str, job: sweep.Job, folder: Path) -> Iterator[tuple[str, object]]:
     if name != DEMO:
-        job = job.replace(**{key: axis[:: -(-len(axis) // SIDE)] for key, axis in job.axes.items()})
+        thinned = {key: axis[:: -(-len(axis) // SIDE)] for key, axis in job.axes.items()}
+        job = job.replace({"record": ["default"]}, **thinned)
     result = sweep.run(job, folder / f"{name}.zarr")
     yield "store", result
     sweep.plot.save(sweep.plot.overview(result), picture := folder / f"{name}.png")

@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
-from sweep.backends import cuda
+from sweep.backends import cpu, cuda
 from tests.stand_in.cupy import make_cupy
 
 matplotlib.use("agg")  # no windows on a desktop
@@ -36,6 +36,18 @@ def cuda_stand_in(monkeypatch):
 
     yield install
     cuda._probe.cache_clear()
+
+
+@pytest.fixture
+def built_for(monkeypatch):
+    """Call it, and the CPU runs the build for that workload, whatever the job and the cache."""
+
+    def choose(workload):
+        monkeypatch.setattr(cpu, "_best_at_hand", lambda *_: workload)
+        cpu._load.cache_clear()
+
+    yield choose
+    cpu._load.cache_clear()
 
 
 def has_gpu():

@@ -1,7 +1,11 @@
 // On the CPU, a kernel is a function that walks its share of the items, LANES at a time.
 #pragma once
 
+#ifdef __OPTIMIZE__
 #define INLINE __attribute__((always_inline)) inline
+#else
+#define INLINE inline
+#endif
 #define OUTLINE __attribute__((noinline)) inline  // inline, so that it is compiled only where it is called
 #define copy_bytes __builtin_memcpy
 

@@ -16,9 +16,13 @@ from pathlib import Path
 from sweep.backends import cache, notice, processor
 from sweep.errors import RunError
 
-_FLAGS = ("-x", "c++", "-std=c++17", "-O2", "-g0", "-shared", "-fPIC", "-fno-exceptions")
+_FLAGS = ("-x", "c++", "-std=c++17", "-g0", "-shared", "-fPIC", "-fno-exceptions")
 # Contraction into fma would make the bits depend on the compiler and the processor.
 _ARITHMETIC = ("-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math")
+
+_OPTIMISED = ("-O2",)
+# Zig takes -O0 for a debug build, whose checks need a run-time library.
+_UNOPTIMISED = ("-O0", "-fno-sanitize=all", "-fno-stack-protector", "-fvisibility=hidden")
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Compiler:
     command: tuple[str, ...]
     architecture: str
     warnings: tuple[str, ...] = ("-w",)  # users cannot mend them; the tests make them errors
+    optimises: bool = True
 
     @staticmethod
     def configured() -> Compiler:
@@ -60,7 +65,7 @@ class Compiler:
         return "\0".join([source, *self._flags(), self._identity(), processor.fingerprint()])
 
     def _flags(self) -> list[str]:
-        flags = [*_FLAGS, *self.warnings, *_ARITHMETIC]
+        flags = [*_FLAGS, *(_OPTIMISED if self.optimises else _UNOPTIMISED), *self.warnings, *_ARITHMETIC]
         if platform.machine().lower() in ("x86_64", "amd64"):
             flags += [f"-march={self.architecture}", "-mprefer-vector-width=512"]
         else:

@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import lru_cache
 from threading import Lock
 from typing import Any
@@ -15,11 +16,10 @@ from sweep.arrays import Array
 from sweep.backends import cache, processor
 from sweep.backends.compiler import Compiler
 from sweep.backends.device import Kernel
-from sweep.codegen import Formal, Program
+from sweep.codegen import Formal, Program, Workload
 
 _SHORT_FORMULA = 45  # operations; with one `exp` at most, a step mostly waits for its own results
 _LONG_FORMULA = 1200  # operations; twice the catalogue's longest
-
 _loading = Lock()
 
 
@@ -44,7 +44,7 @@ class Core:
         return nullcontext()
 
     def kernel(self, program: Program, name: str) -> Kernel:
-        return _load(self._compiler, program, name)
+        return _load(self._compiler, program, program.workload, name)
 
     def argument(self, formal: Formal, value: Any) -> Any:
         return value.ctypes.data if formal.is_array else formal.dtype.type(value).item()
@@ -71,10 +71,15 @@ def source(program: Program, packs: int | None = None) -> str:
     return f"#define PACKS {_packs(program) if packs is None else packs}\n{program.source('cpu')}"
 
 
-def _quickest_source(compiler: Compiler, program: Program) -> str:
-    """One pack gives the same bits, and compiles in a third of the time."""
-    text = source(program)
-    return source(program, min(_packs(program), 1)) if program.is_brief and not compiler.built(text) else text
+def _build(compiler: Compiler, program: Program, workload: Workload) -> tuple[Compiler, str]:
+    packs = _packs(program) if workload is Workload.LONG else min(_packs(program), 1)
+    return replace(compiler, optimises=workload is not Workload.TINY), source(program, packs)
+
+
+def _best_at_hand(compiler: Compiler, program: Program, workload: Workload) -> Workload:
+    """The build for a larger workload is faster, and costs nothing if it is in the cache."""
+    larger = (other for other in reversed(Workload) if other > workload)
+    return next((other for other in larger if Compiler.built(*_build(compiler, program, other))), workload)
 
 
 @lru_cache(maxsize=64)
@@ -83,9 +88,9 @@ def _library(compiler: Compiler, text: str) -> ctypes.CDLL:
 
 
 @lru_cache(maxsize=512)
-def _load(compiler: Compiler, program: Program, name: str) -> Kernel:
+def _load(compiler: Compiler, program: Program, workload: Workload, name: str) -> Kernel:
     with _loading:
-        function = _library(compiler, _quickest_source(compiler, program))[name]
+        function = _library(*_build(compiler, program, _best_at_hand(compiler, program, workload)))[name]
     function.restype = None
     function.argtypes = [ctypes.c_int, ctypes.c_int, *map(_ctype, program.formals)]
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from sweep.codegen.model_source import model_header
 from sweep.codegen.outputs_source import outputs_header, regime_header
 from sweep.codegen.population_source import population_header, stepper_header
+from sweep.codegen.workload import Workload
 from sweep.formula.expression import walk
 from sweep.model import Model
 
@@ -32,16 +33,18 @@ class Formal:
     is_array: bool
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Program:
+    """Programs that differ only in their workload are equal, as a GPU has one build for all of them."""
+
     body: str
-    formals: tuple[Formal, ...]
+    formals: tuple[Formal, ...] = field(compare=False)
     variables: int
     operations: int  # a rough count for one measured step, which sizes the launches
     is_scalar: bool  # its control flow differs from orbit to orbit, so it cannot run as SIMD
     is_bare: bool = False  # it steps the map without its derivatives, and so needs few registers
-    is_brief: bool = False  # it has so little to do that compiling would take most of the time
     is_sampling: bool = False  # its samplers take most of the registers, whatever the model
+    workload: Workload = field(default=Workload.LONG, compare=False)
 
     def enumerators(self, name: str) -> list[str]:
         """Those of one of its enums, in order, so that a layout is written in C++ alone."""
@@ -62,7 +65,8 @@ def assemble(
     *,
     is_scalar: bool = False,
     is_bare: bool = False,
-    is_brief: bool = False,
+    is_sampling: bool = False,
+    workload: Workload = Workload.LONG,
 ) -> Program:
     """The program in kernels/NAME.cu, for a model if it needs one."""
     generated: dict[str, Callable[[], str]] = {"generated/regime.h": regime_header}
@@ -72,14 +76,16 @@ def assemble(
         generated["generated/outputs.h"] = partial(outputs_header, model)
         generated["generated/population.h"] = partial(population_header, model)
         generated["generated/stepper.h"] = partial(stepper_header, model)
-        variables = len(model.variables)
-        slopes = [] if is_bare else [slope for row in model.jacobian for slope in row]
-        operations = 4 * variables + 20 * len(slopes)
-        operations += sum(
-            _OPERATIONS.get(step.op, 1) for step in walk([*model.updates, *slopes]) if step.args
-        )
+        variables, operations = len(model.variables), operations_of(model, is_bare)
     body = _expand(f"{name}.cu", generated, set())
-    return Program(body, _formals(body), variables, operations, is_scalar, is_bare, is_brief)
+    return Program(body, _formals(body), variables, operations, is_scalar, is_bare, is_sampling, workload)
+
+
+def operations_of(model: Model, is_bare: bool) -> int:
+    """A rough count for one step, with its derivatives unless it `is_bare`."""
+    slopes = [] if is_bare else [slope for row in model.jacobian for slope in row]
+    formulas = sum(_OPERATIONS.get(step.op, 1) for step in walk([*model.updates, *slopes]) if step.args)
+    return formulas + 4 * len(model.variables) + 20 * len(slopes)
 
 
 def _expand(path: str, generated: Mapping[str, Callable[[], str]], included: set[str]) -> str:

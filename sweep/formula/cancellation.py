@@ -13,7 +13,7 @@ A logarithm is treated like a sum, as log v is log1p(v - 1).
 """
 
 from collections.abc import Container, Iterator, Set
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from sweep.formula.expression import CONDITIONS, ONE, ZERO, Expr, constant, node, walk
@@ -38,7 +38,8 @@ class _Split(NamedTuple):
     is_safe: bool = True  # the increment is accurate however large it gets
 
 
-def without_cancellation(root: Expr, variables: Set[str]) -> Expr:
+@lru_cache(maxsize=256)  # every changed copy of a job reads its model again
+def without_cancellation(root: Expr, variables: frozenset[str]) -> Expr:
     """An expression equal to `root`, and the very same one where nothing cancels."""
     steps = walk([root])
     whole_sums = {root, *(arg for step in steps if step.op not in _SUMS for arg in step.args)}

@@ -1,16 +1,23 @@
 """Typed, bounded launches of a program's kernels."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from threading import Event
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sweep.backends import Device
-from sweep.codegen import Program
+from sweep.codegen import Program, Workload
 from sweep.errors import Cancelled
 from sweep.model import Model
+
+WORTH_OPTIMISING = 2**23  # steps that launches may take: by then they have cost about as much as optimising
+_FEWEST_LANES = 4  # a register takes as long for one item as for all that it holds
+
+_tiny_steps: WeakKeyDictionary[Program, int] = WeakKeyDictionary()
 
 
 class Launcher:
@@ -59,6 +66,8 @@ class Launcher:
         """
         if items == 0:
             return
+        if self._program.workload is Workload.TINY:
+            self._outgrow(max(items, _FEWEST_LANES) * cost)
         run = self.device.kernel(self._program, kernel)
         arguments = list(self._arguments.values())
         share = max(self.affordable_steps() // max(cost, 1), 1) * self.device.wave
@@ -66,3 +75,9 @@ class Launcher:
             if self._cancel is not None and self._cancel.is_set():
                 raise Cancelled
             run(first, min(first + share, items), arguments)
+
+    def _outgrow(self, steps: int) -> None:
+        """Tiny jobs add up, as in a loop over points, or a search from many states."""
+        _tiny_steps[self._program] = total = _tiny_steps.get(self._program, 0) + steps
+        if total > WORTH_OPTIMISING:
+            self._program = replace(self._program, workload=Workload.BRIEF)

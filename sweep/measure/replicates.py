@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
 
 from sweep.arrays import Array, Floats
 from sweep.backends import Device
-from sweep.codegen import Program, assemble
+from sweep.codegen import Program, Workload, assemble, operations_of
 from sweep.formula.evaluation import evaluate
 from sweep.job import Job
 from sweep.job.noise import Noise, listed_shape
@@ -30,12 +29,19 @@ _ONE_INDIVIDUAL = 1 - 1e-12  # (1 - 0.8)*5 rounds to less than 1
 
 def programs(job: Job) -> dict[str, Program]:
     """By the name of one of their kernels."""
-    return {"simulate": _program(job.model), "pool": moments.program()}
+    return {"simulate": _program(job), "pool": moments.program()}
 
 
-@lru_cache(maxsize=64)
-def _program(model: Model) -> Program:
-    return replace(assemble("noise", model, is_bare=True), is_sampling=True)
+def _program(job: Job) -> Program:
+    assert job.noise
+    workload = Workload.of(job.orbits * job.noise.steps * _step_cost(job.model))
+    return assemble("noise", job.model, is_bare=True, is_sampling=True, workload=workload)
+
+
+def _step_cost(model: Model) -> int:
+    """In steps without noise."""
+    draws = len(model.draws) + (2 if model.growth else 0)
+    return 2 + draws * _DRAW_OPERATIONS // operations_of(model, is_bare=True)
 
 
 def bytes_per_orbit(job: Job) -> int:
@@ -72,7 +78,7 @@ class Simulation:
         replicates[0] = 0
         self._shape = (len(batch.cells), len(replicates))
         self._items = len(batch.cells) * len(replicates)
-        self._launcher = Launcher(_program(job.model), device, cancel)
+        self._launcher = Launcher(_program(job), device, cancel)
         self._bind_settings()
         parameters = self._bind_cells(batch.cells, replicates)
         self._start(batch.cells, replicates, parameters)
@@ -110,9 +116,7 @@ class Simulation:
         return path[:, :reported], path[1:, reported]
 
     def _windows(self, steps: int) -> Iterator[tuple[int, int]]:
-        model = self._job.model
-        draws = len(model.draws) + (2 if model.growth else 0)
-        cost = 2 + draws * _DRAW_OPERATIONS // _program(model).operations  # in steps without noise
+        cost = _step_cost(self._job.model)
         for elapsed in range(0, steps, WINDOW):
             window = min(WINDOW, steps - elapsed)
             self._launcher.bind(elapsed=elapsed, window=window)
@@ -181,8 +185,6 @@ class Simulation:
                 lowest_start=self._device.upload(low.astype(float, order="C")),
                 start_range=self._device.upload(width.astype(float, order="C")),
             )
-            self._launcher.launch(
-                "start", self._items, 1 + _DRAW_OPERATIONS // _program(self._job.model).operations
-            )
+            self._launcher.launch("start", self._items, _step_cost(self._job.model))
             if name in used:
                 known[name] = self._state(variable).reshape(self._shape) if width.any() else low

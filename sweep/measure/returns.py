@@ -7,7 +7,7 @@ import numpy as np
 
 from sweep.arrays import Array, Floats
 from sweep.backends import Device
-from sweep.codegen import assemble
+from sweep.codegen import Workload, assemble
 from sweep.measure.launcher import Launcher
 from sweep.model import Model
 
@@ -29,10 +29,9 @@ class Homes:
 
 def come_back(model: Model, homes: Homes, attractor: Array, shocked: Floats, device: Device) -> Array:
     """For `shocked` states of shape (variable, trial), each of which left its `attractor`."""
+    workload = Workload.BRIEF if len(homes.patience) <= _FEW_ATTRACTORS else Workload.LONG
     with device.activated():
-        launcher = Launcher(
-            assemble("resilience", model, is_brief=len(homes.patience) <= _FEW_ATTRACTORS), device
-        )
+        launcher = Launcher(assemble("resilience", model, workload=workload), device)
         launcher.bind_parameters(model, homes.parameters, len(homes.patience))
         for name in ("home", "weight", "floor", "patience"):
             launcher.bind(**{name: device.upload(np.ascontiguousarray(getattr(homes, name), float))})

@@ -13,14 +13,13 @@ import numpy as np
 
 from sweep.backends import Device
 from sweep.backends.device import Buffer
-from sweep.codegen import Program, assemble
+from sweep.codegen import Program, Workload, assemble
 from sweep.codegen.outputs_source import LAG_CLASSES, paused_rows
 from sweep.job import Job
 from sweep.measure.launcher import Launcher
 from sweep.measure.schedule import FIRST_WINDOW, even_windows, longest_window
 from sweep.model import Model
 
-BRIEF_JOB = 2**28  # steps in the whole budget: a second or two, if every orbit takes them all
 _MOST_CIRCUITS = 16  # that `confirm` takes round a cycle
 _SURVEY_COST = 2**15  # about the steps that survivors.cu takes
 _FIRST_REPLAY = 64  # steps, in which most cycles are done and leave the lanes to the long orbits
@@ -29,9 +28,12 @@ _QUEUES = ("queue", "live", "returned", "suspect", "unnamed", "chaotic")
 _SETTINGS = ("window", "elapsed", "observation", "progress", "is_trial", "is_early", "is_last_attempt")
 
 
+def workload(job: Job) -> Workload:
+    return Workload.of(job.orbits * job.budget.max_steps)
+
+
 def program(name: str, job: Job) -> Program:
-    is_brief = job.orbits * job.budget.max_steps <= BRIEF_JOB
-    return assemble(name, job.model, is_bare=name == "coast", is_brief=is_brief)
+    return assemble(name, job.model, is_bare=name == "coast", workload=workload(job))
 
 
 def bytes_per_orbit(model: Model) -> int:

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from sweep.arrays import Array, Floats
 from sweep.backends import Device
-from sweep.codegen import assemble
+from sweep.codegen import Workload, assemble
 from sweep.measure.launcher import Launcher
-from sweep.measure.rounds import BRIEF_JOB
 from sweep.model import Model
 
 
@@ -18,8 +17,9 @@ def sample(
 ) -> Floats:
     """Where `states` of shape (variable, orbit) are at ascending `times`: (variable, orbit, time)."""
     gaps, count = np.diff(times, prepend=0).astype(np.int32), states.shape[1]
+    workload = Workload.of(count * int(times[-1]))
     with device.activated():
-        launcher = Launcher(assemble("samples", model, is_brief=count * int(times[-1]) <= BRIEF_JOB), device)
+        launcher = Launcher(assemble("samples", model, workload=workload), device)
         launcher.bind_parameters(model, parameters, count)
         launcher.bind(
             gaps=device.upload(gaps),

@@ -19,7 +19,7 @@ _COST_OF_A_WINDOW = 64  # in steps, with the work between windows
 
 
 def program(job: Job) -> Program:
-    return assemble("follow", job.model, is_bare=True, is_brief=rounds.program("regimes", job).is_brief)
+    return assemble("follow", job.model, is_bare=True, workload=rounds.workload(job))
 
 
 def units(job: Job, orbits: Array, device: Device) -> Floats:

@@ -29,7 +29,7 @@ def expanded(typed: Model, calendar: Calendar) -> Model:
     hidden = {HIDDEN_CLOCK: calendar.clock} if calendar.season != 1 else {}
     clocks = counters(updates) | hidden
     updates |= {name: clock.update for name, clock in clocks.items()}
-    movable = updates.keys() - clocks.keys()
+    movable = frozenset(updates.keys() - clocks.keys())
 
     def finished(root: Expr | None, *also_movable: str) -> Expr | None:
         return root and without_cancellation(calendar.expand(root), movable | set(also_movable))

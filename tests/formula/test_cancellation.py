@@ -15,7 +15,7 @@ from sweep.job.model_table import read_model
 from sweep.measure import trace
 from sweep.model.catalogue import GROWTH, RULES
 
-VARIABLES = {"x", "y", "z"}
+VARIABLES = frozenset({"x", "y", "z"})
 FIXED = {"x": 0.7, "a": 1.3, "k": 2.6, "p": 0.35}
 SIZES = [1e-150, 1e-30, 1e-17, 1e-12, 1e-6, 1e-3, 0.02, 0.4, 7.0]
 VANISHING = [
@@ -130,7 +130,7 @@ def test_a_saturated_sigmoid_and_small_parameters():
     ],
 )
 def test_what_does_not_cancel_is_left_alone(text):
-    assert without_cancellation(parse(text, "key"), {*VARIABLES, "f"}) is parse(text, "key")
+    assert without_cancellation(parse(text, "key"), VARIABLES | {"f"}) is parse(text, "key")
 
 
 def test_the_kernels_keep_a_rare_parasitoid(backend):

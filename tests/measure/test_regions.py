@@ -9,8 +9,9 @@ import pytest
 
 from sweep import Job
 from sweep.backends import cpu, devices, processor
+from sweep.codegen import Workload
 from sweep.errors import Cancelled
-from sweep.measure import measure, rounds, schedule
+from sweep.measure import measure, schedule
 from tests.orbits import CIRCLE, HENON, PARASITOID, PTH, TCC, assert_same_bits, span
 
 SHORT = {"transient": 512, "observe": 200, "max_period": 128, "max_steps": 20000}
@@ -71,12 +72,12 @@ def test_windows_of_observation(job, monkeypatch):
 
 @pytest.mark.parametrize("name", ["early", "species"])
 @pytest.mark.exhaustive
-def test_the_quick_build_of_a_brief_job(name, monkeypatch):
-    monkeypatch.setattr(rounds, "BRIEF_JOB", 0)
+def test_every_build(name, built_for):
+    built_for(Workload.LONG)
     expected = whole(JOBS[name])
-    monkeypatch.setattr(cpu, "_packs", lambda program: 1)
-    monkeypatch.setattr(cpu, "_load", cpu._load.__wrapped__)
-    assert_same_bits(whole(JOBS[name]), expected)
+    for workload in (Workload.BRIEF, Workload.TINY):
+        built_for(workload)
+        assert_same_bits(whole(JOBS[name]), expected)
 
 
 @pytest.mark.parametrize("name", ["period", "y_final", "lyapunov_spectrum", "survivors"])
@@ -96,19 +97,21 @@ def test_cuda(job, gpu):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="x86 only")
 @pytest.mark.parametrize("architecture", ["x86_64", "haswell"], ids=["SSE2", "AVX2"])
 @every_job
-def test_simd_widths(job, architecture, monkeypatch):
+def test_simd_widths(job, architecture, monkeypatch, built_for):
     if architecture == "haswell" and processor.instruction_set() not in ("AVX2", "AVX-512"):
         pytest.skip("this CPU has no AVX2")
     expected = whole(job)
     monkeypatch.setenv("SWEEP_ARCH", architecture)
-    monkeypatch.setattr(rounds, "BRIEF_JOB", 0)
+    built_for(Workload.LONG)
     assert_same_bits(whole(job), expected)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs GCC")
-def test_another_compiler(monkeypatch):
+@pytest.mark.parametrize("workload", [Workload.TINY, Workload.BRIEF], ids=["tiny", "brief"])
+def test_another_compiler(workload, monkeypatch, built_for):
     expected = whole(JOBS["chaos"])
+    built_for(workload)
     monkeypatch.setenv("SWEEP_CXX", "g++")
     assert_same_bits(whole(JOBS["chaos"]), expected)
 
