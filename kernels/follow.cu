@@ -31,6 +31,8 @@ struct Arguments {
 };
 
 constexpr int WINDOW = 32;  // steps between looks at the lanes, each of which costs about as many
+// An anchor is kept until the orbit is this much older, so that ever longer cycles are found (Brent 1980).
+constexpr double ANCHOR_LIFE = 1.5;
 constexpr double FINISHED = -1.0;
 // Relative. Far above rounding, so that it grows on an unstable point, and far below the width of a basin.
 constexpr double NUDGE = 0x1p-23;
@@ -113,9 +115,7 @@ INLINE void walk(const Arguments& a, int first, int end) {
 
         mask is_done;
         do {
-            // The anchor lasts half as long as the orbit is old, so ever longer cycles are found (Brent
-            // 1980).
-            const mask is_stale = age >= anchor_age * 1.5;
+            const mask is_stale = age >= anchor_age * ANCHOR_LIFE;
             anchor = select(is_stale, x, anchor);
             anchor_age = select(is_stale, age, anchor_age);
             age = select(is_walking, age + double(WINDOW), age);

@@ -19,7 +19,7 @@ INLINE Map load_map(const Arguments& a, const Lanes& orbits) {
 OUTLINE Step rare_step(const Map& map, State x) { return map(x); }
 
 // Each lane by its own number of steps. A `bias` stands for rounding errors that all go one way.
-OUTLINE State follow(const Map& map, State x, real steps, double bias = 1.0) {
+OUTLINE State iterate(const Map& map, State x, real steps, double bias = 1.0) {
     const double longest = largest_lane(steps);
     for (double taken = 0; taken < longest; ++taken) {
         const State next = map(x).next;

@@ -5,6 +5,14 @@
 // 2. `confirm` turns such a return into a cycle that is certain to attract, or rejects it.
 // 3. `inspect` replays a window in which the orbit may have died or escaped, or which `confirm` rejected.
 // 4. `observe` measures an orbit that outlasts the transient, and judges whether it can be named yet.
+//
+// Each stage is the file of its name in orbit/, and draws on the others there:
+//
+//     all        arguments, queues, extent (has it ended?), faces (which species are left?), results, rows
+//     confirm    sort, refine (Newton's method), linear, tally
+//     observe    observation, tangent, birkhoff, pause, and verdict with the tests that it names
+//
+// replay, graded and winding serve the outputs that are measured afterwards.
 #include "orbit/search.h"
 #include "orbit/sort.h"
 #include "orbit/confirm.h"

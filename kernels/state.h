@@ -11,7 +11,6 @@ constexpr unsigned POPULATION = STOCKS | STOCK_HISTORIES;  // all 0 when it is e
 constexpr unsigned MOVABLE = EVERY_VARIABLE & ~CLOCKS;     // those that can be perturbed
 
 INLINE constexpr bool is_stock(int i) { return STOCKS >> i & 1; }
-INLINE constexpr bool is_stock_history(int i) { return STOCK_HISTORIES >> i & 1; }
 INLINE constexpr bool is_population(int i) { return POPULATION >> i & 1; }
 INLINE constexpr bool is_angle(int i) { return ANGLES >> i & 1; }
 INLINE constexpr bool is_clock(int i) { return CLOCKS >> i & 1; }

@@ -2,11 +2,9 @@
 //
 // 1. Follow the orbit on from its final state, to see which variables stay rare. A trough soon ends.
 // 2. Those that are exactly 0 are absent. Those that decline are absent too if the face without them
-// attracts,
-//    and they decline about as fast as its exponent says. So a small but steady stock survives.
+//    attracts, and they decline about as fast as its exponent says. So a small but steady stock survives.
 // 3. If rounding or underflow made a variable 0 at a face that does not attract, the orbit was not the
-// model's,
-//    and its outcome becomes ROUNDED.
+//    model's, and its outcome becomes ROUNDED.
 #include "orbit/replay.h"
 #include "orbit/results.h"
 
@@ -117,8 +115,7 @@ INLINE void survivors(const Arguments& a, int first, int end) {
         invasion = select(is_wanted & !found.is_rounded, invasion, not_a_number());
 
         if (CAN_LOSE_SOME) {
-            // A cycle was certified within its face. Where the face attracts, that may be the slower
-            // approach.
+            // A cycle was certified within its face, and the approach to that face may be the slower.
             const mask is_slower = course.is_cycle() & (invasion < 0.0);
             const real within_face = output::LYAPUNOV::load(a, orbits);
             output::LYAPUNOV::store(a, orbits.where(is_slower), max(within_face, as_stored(invasion)));

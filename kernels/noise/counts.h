@@ -2,8 +2,7 @@
 //   1. Every replicate draws a pair of uniforms.
 //   2. For a small mean, the first of them is inverted through the distribution function.
 //   3. Otherwise the pair proposes a count under a hat, by transformed rejection (Hoermann 1993a, 1993b).
-//   Most
-//      proposals lie under a squeeze, and stand at once.
+//      Most proposals lie under a squeeze, and stand at once.
 //   4. The others are packed together and held against the mass itself. Those that fail draw again.
 #pragma once
 #include "noise/crowd.h"
@@ -51,8 +50,8 @@ struct Hat {
     }
 };
 
-// A Law has a `mean`, `by_inversion`, `hat` and `accepts`. A mean of 0, past HUGE_MEAN or NaN is its own
-// count.
+// A Law has a `mean`, `by_inversion`, `hat` and `accepts`.
+// A mean of 0, past HUGE_MEAN or NaN is its own count.
 template <class Law>
 OUTLINE Crowd<real> counts_of(const Crowd<Law>& laws, const Crowd<Stream>& streams, Address at) {
     Crowd<real> counts;

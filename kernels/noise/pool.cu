@@ -1,13 +1,13 @@
 // Sums over a block of one cell's replicates, in their order. Item i is block i % blocks of cell i / blocks.
-// Each measure is taken from that of the cell's column 0, its origin, so that a small spread keeps its
+// Each measure is taken from its origin, that of the cell's column 0, so that a small spread keeps its
 // digits.
 #include "noise/rows.h"
 
 namespace sweep {
 
 // Of one replicate. SPREAD is the mean square of its yields about the origin's mean, and PRODUCT is that
-// times YIELD. From MEANS on comes the mean of each reported variable. sweep/measure/moments.py reads these
-// names.
+// times YIELD. From MEANS on comes the mean of each reported variable.
+// sweep/measure/moments.py reads these names.
 enum Measure { EXTINCT, FREQUENCY, YIELD, SPREAD, PRODUCT, MEANS };
 
 struct Arguments {

@@ -4,8 +4,7 @@
 // 1. Walk along the range, and bisect wherever one lap of the map gives way to another.
 // 2. Follow the image of each side. On true chaos a small error soon grows; otherwise a cycle has caught it.
 // 3. The orbit will follow it there once it passes that critical point, unless the point lies in a gap
-// between
-//    the orbit's bands. Then the cycle is merely a second attractor.
+//    between the orbit's bands. Then the cycle is merely a second attractor.
 #pragma once
 #include "orbit/edges.h"
 
@@ -13,11 +12,13 @@ namespace sweep {
 
 constexpr int LAP_SAMPLES = 32;        // two turning points between neighbouring samples go unseen
 constexpr int CRITICAL_HALVINGS = 24;  // of the samples' spacing, which leaves 2·10^-9 of the range
-constexpr int MOST_CRITICAL_POINTS = 32;
-constexpr int CATCHING_STEPS = 1024;
+constexpr int MOST_CRITICAL_POINTS = LAP_SAMPLES;  // more could not be told apart
+constexpr int CATCHING_STEPS = 1024;  // as an observation's, so that the check costs no more than that
+// An error whose peak falls to this share, from the first half of those steps to the second, is shrinking.
+constexpr double SHRUNK = 0.5;
 // An error that has grown so far has escaped. A cycle round which errors swing further has a window of the
 // parameter about the inverse square of this wide, too narrow to be met.
-constexpr double FREE_GROWTH = 0x1p26;
+constexpr double FREE_ERROR = 0x1p26;
 // An orbit that comes within this share of the range of a point, in these steps, has it in its support.
 constexpr double APPROACH = 1.0 / 128;
 constexpr int APPROACH_STEPS = 2048;
@@ -40,12 +41,12 @@ OUTLINE Fate fate_of(const Map& map, real value, mask wanted) {
             error = abs(error * step.jacobian[0][0]);
             peak = max(peak, error);
         }
-        open = open & (peak < FREE_GROWTH);
+        open = open & (peak < FREE_ERROR);
         is_erased = is_erased | (open & (error == 0.0));
         open = open & !is_erased;
         if (taken == CATCHING_STEPS / 2) first_peak = peak, peak = 0.0;
     }
-    const mask is_caught = is_erased | (open & (peak < first_peak * 0.5)), is_free = !(open | is_erased);
+    const mask is_caught = is_erased | (open & (peak < first_peak * SHRUNK)), is_free = !(open | is_erased);
     return {is_caught, is_free};
 }
 

@@ -1,4 +1,9 @@
-// What the very edges of its range tell about an aperiodic orbit of one variable.
+// What the very edges of its range tell about an aperiodic orbit of one variable. An attractor's edges
+// stay within it, and at a boundary crisis they are the first to leave (Grebogi, Ott and Yorke 1983).
+//
+// 1. Samples only come near the edges. So go from the states that led to the extremes to the nearest turning
+//    point or border, whose image is the true edge.
+// 2. Step both edges on. If one dies or leaves the range, the orbit will do the same some day.
 #pragma once
 #include "orbit/extent.h"
 
@@ -13,6 +18,9 @@ constexpr double EDGE_INSET = 1e-12;
 constexpr double EDGE_TOLERANCE = 1e-6;
 // An edge that lies just outside the basin is far from it after so many steps.
 constexpr double LEAKING_STEPS = 32;
+// In a deep trough the tolerances above are wider than the lower edge is high, and give way to this share of
+// it.
+constexpr double OF_A_TROUGH = 0.5;
 
 struct Range {
     real low, high;
@@ -20,7 +28,7 @@ struct Range {
     INLINE real length() const { return high - low; }
 };
 
-INLINE real image(const Map& map, real x, double steps = 1) { return follow(map, uniform(x), steps)[0]; }
+INLINE real image(const Map& map, real x, double steps = 1) { return iterate(map, uniform(x), steps)[0]; }
 
 // Two points on either side of the end of a lap: a stretch on which the map is smooth and monotone.
 struct Bracket {
@@ -54,7 +62,8 @@ INLINE Range true_edges(const Map& map, const Range& seen, const Range& sources,
     Range edge{seen.low - radius, seen.high + radius};
     edge.high = furthest_image(map, sources.high, radius, edge, 1) - inset;
     edge.low = furthest_image(map, sources.low, radius, edge, -1);
-    edge.low = edge.low + min(inset, abs(edge.low) * 0.5);
+    edge.low = edge.low + min(inset, abs(edge.low) * OF_A_TROUGH);
+    // Again, as the state that leads to the upper edge may be the lower edge itself.
     edge.high = furthest_image(map, sources.high, radius, edge, 1) - inset;
     return edge;
 }
@@ -62,7 +71,8 @@ INLINE Range true_edges(const Map& map, const Range& seen, const Range& sources,
 // Whether an edge dies or leaves the range, which makes the chaos a long transient.
 INLINE mask leaks(const Map& map, const Range& seen, const Range& edge, real limit) {
     const real margin = edge.length() * EDGE_TOLERANCE;
-    const real far_below = select(edge.low > 0.0, max(edge.low - margin, edge.low * 0.5), edge.low - margin);
+    const real below = edge.low - margin;
+    const real far_below = select(edge.low > 0.0, max(below, edge.low * OF_A_TROUGH), below);
     mask lost = (seen.low > 0.0) & (limit > 0.0) & (edge.low < limit);
     for (int side = 0; side < 2; ++side) {
         const real x = image(map, side == 0 ? edge.low : edge.high, LEAKING_STEPS);

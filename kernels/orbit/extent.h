@@ -4,7 +4,8 @@
 
 namespace sweep {
 
-constexpr double ESCAPE = 1e150;  // squares of smaller numbers are finite
+constexpr double ESCAPE = 1e150;                  // squares of smaller numbers are finite
+constexpr unsigned CAN_ESCAPE = STOCKS | ANGLES;  // a history only follows its stock
 // Stands in for a season where the forcing does not repeat: long enough for its extremes and its mean.
 constexpr int LONG_SEASON = 1024;
 
@@ -26,7 +27,7 @@ struct Extent {
 
     INLINE void add(const State& x) {
         if (EXTINCTION) lowest = min(lowest, watched(x));
-        total = total + (FLOORED ? x[0] : size_of < STOCKS | ANGLES > (x));
+        total = total + (FLOORED ? x[0] : size_of<CAN_ESCAPE>(x));
     }
 
     INLINE mask escaped() const { return !(total <= ESCAPE); }

@@ -11,8 +11,7 @@ constexpr double NEAR_ZERO = 0x1p-300;
 // Far above NEAR_ZERO and far below any true slope or stock: what is smaller is of the order of NEAR_ZERO.
 constexpr double ORDER_OF_NEAR_ZERO = 0x1p-200, LOG_ORDER_OF_NEAR_ZERO = -200 * LN2;
 
-// What NEAR_ZERO may become in a step, as under a fourth root, without being taken for a supply from
-// elsewhere.
+// What NEAR_ZERO may become in a step, as under a fourth root, without being taken for an outside supply.
 constexpr double STILL_RARE = 0x1p-60;
 
 // A slope of the order of NEAR_ZERO means that the slope at 0 itself is 0.

@@ -1,5 +1,10 @@
 // Products of Jacobians whose directions grow at very different rates. One scale for the whole matrix would
 // keep the fastest alone, so each direction has its own.
+//
+// 1. Hold the product as left·diagonal·right, with all of the scales in the diagonal.
+// 2. Multiply the left factor by each Jacobian, and factor the result again. This takes the place of the
+//    orthogonalisation of Benettin, Galgani, Giorgilli and Strelcyn (1980), and needs no square root.
+// 3. For a cycle's multipliers, square the product until its diagonal outweighs the outer factors.
 #pragma once
 #include "orbit/linear.h"
 
@@ -17,10 +22,6 @@ struct Graded {
         return sizes;
     }
 };
-
-INLINE real times_power_of_two(real x, real exponent) {
-    return x * power_of_two(clamp(exponent, -1000.0, 1000.0));
-}
 
 // Factors diag(2^rows)·matrix·diag(2^columns) by Gaussian elimination with complete pivoting. The scales
 // enter only the choice of pivots and the multipliers, which that choice keeps below 2.

@@ -1,5 +1,9 @@
 // Stage 3: replay a window with care, to learn when and why an orbit ended. One that did not moves on.
-// What reaches 0 by design has died. What reaches it by rounding or underflow is extinct only if 0 attracts.
+//
+// 1. Step from the anchor to the first state that has vanished or ESCAPED.
+// 2. What vanished by design, or passed `extinct_below`, has DIED at that step.
+// 3. What vanished by rounding or underflow has FADED if a rare population would decline, and is otherwise
+//    ROUNDED: the model's own orbit would have come back.
 #pragma once
 #include "orbit/queues.h"
 #include "orbit/results.h"

@@ -29,6 +29,14 @@ INLINE Matrix identity() {
     return matrix;
 }
 
+// Beyond this a factor is as good as 0 or infinite, and `power_of_two` is soon out of its range.
+constexpr double LARGEST_EXPONENT = 1000;
+
+template <class T>
+INLINE T times_power_of_two(const T& x, real exponent) {
+    return times(x, power_of_two(clamp(exponent, -LARGEST_EXPONENT, LARGEST_EXPONENT)));
+}
+
 // mantissa·2^exponent. Keeping the two apart costs a few integer operations a step, instead of a logarithm.
 template <class T>
 struct Scaled {
@@ -44,7 +52,7 @@ struct Scaled {
         return normalised(product(jacobian, mantissa), exponent);
     }
     INLINE real log_size() const { return fma(exponent, LN2, log(size(mantissa))); }
-    INLINE T value() const { return times(mantissa, power_of_two(clamp(exponent, -1000.0, 1000.0))); }
+    INLINE T value() const { return times_power_of_two(mantissa, exponent); }
 
     INLINE static real binary_exponent(bits field) {
         return as_real(field >> 52 | as_bits(0x1p52)) - (0x1p52 + 1023.0);
@@ -57,10 +65,10 @@ INLINE Scaled<T> select(mask condition, const Scaled<T>& then, const Scaled<T>& 
             select(condition, then.exponent, otherwise.exponent)};
 }
 
-// The logarithm of the spectral radius, as that of the 2^36-th root of the size of the 2^36-th power.
+// The logarithm of the spectral radius, by Gelfand's formula: the n-th root of the size of the n-th power.
 OUTLINE real log_radius(Scaled<Matrix> power) {
     if (VARIABLES == 1) return power.log_size();
-    constexpr int SQUARINGS = 36;
+    constexpr int SQUARINGS = 36;  // what the matrix's shape adds to the root is then far below LEAST_MARGIN
     for (int squaring = 0; squaring < SQUARINGS; ++squaring) {
         power = Scaled<Matrix>::normalised(product(power.mantissa, power.mantissa), power.exponent * 2.0);
     }

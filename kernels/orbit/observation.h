@@ -7,8 +7,7 @@
 
 namespace sweep {
 
-// A torus comes back closer at later lags than at these first ones, and an orbit beside a short cycle does
-// not.
+// A torus comes back closer at later lags than at these first ones, unlike an orbit beside a short cycle.
 constexpr int EARLY_LAGS = 64;
 
 struct Observation {
@@ -23,7 +22,7 @@ struct Observation {
 
     // Of the first half.
     State first_low, first_high;
-    real first_growth;
+    real first_stretching;
     Averages first_averages;
 
     INLINE static Observation from(const Map& map, const State& x) {
@@ -38,7 +37,7 @@ struct Observation {
         seen.weight = seen.screened_out = 0.0;
         seen.first_low = seen.tally.low;
         seen.first_high = seen.tally.high;
-        seen.first_growth = not_a_number();
+        seen.first_stretching = not_a_number();
         return seen;
     }
 
@@ -74,7 +73,7 @@ struct Observation {
     }
 
     INLINE void end_first_half() {
-        first_growth = tangent.growth();
+        first_stretching = tangent.stretching();
         first_low = tally.low;
         first_high = tally.high;
         first_averages = averages;

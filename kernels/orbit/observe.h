@@ -1,4 +1,11 @@
 // Stage 4: measure the orbits that are left, one window of the observation at a time.
+//
+// 1. Step on, and add each step to the Observation. One that takes several windows is paused between them.
+// 2. After the last, `judge` it. Chaos and a converged torus are recorded at once.
+// 3. Any other orbit is passed on as unnamed, unless this was its last attempt.
+//
+// A trial is an observation that counts only if it shows chaos. Otherwise its orbit goes back to where it
+// was.
 #pragma once
 #include "orbit/pause.h"
 #include "orbit/queues.h"
@@ -39,7 +46,7 @@ INLINE void watch_window(const Arguments& a, const Map& map, State& x, Observati
         if (taken == early) seen.end_early_lags();
         if (taken == half) seen.end_first_half();
         if (taken == screening) {
-            const mask is_promising = seen.tangent.growth() >= taken * SCREENING_EXPONENT;
+            const mask is_promising = seen.tangent.stretching() >= taken * SCREENING_EXPONENT;
             seen.screened_out = select(is_promising, seen.screened_out, 1.0);
             screening *= 2;
             if (all(seen.screened_out > 0.0)) return;

@@ -1,7 +1,7 @@
 // From a near-return after `lag` steps to a cycle, with the proof that the orbit goes to it.
 //
-// 1. Take two plain rounds of `lag` steps. Both must pass the same smooth pieces of the map, and contract.
-// 2. Solve F^lag(x) = x on those pieces by Newton's method, down to the rounding errors of a round.
+// 1. Take two plain circuits of `lag` steps. Both must pass the same smooth pieces of the map, and contract.
+// 2. Solve F^lag(x) = x on those pieces by Newton's method, down to the rounding errors of a circuit.
 // 3. Accept the cycle if it attracts, and the map contracts about as much at the orbit as at the cycle. Then
 //    nothing lies between the two, and Newton cannot credit an orbit with an attractor that it will miss.
 #pragma once
@@ -22,38 +22,40 @@ constexpr double BACKING_OFF = 0x1p-10;
 constexpr double LEAST_MARGIN = 1e-7;
 // The share of that margin by which the multipliers at the orbit and at the cycle may differ.
 constexpr double MOST_CHANGE = 0.25;
-
+// A circuit's estimate counts one rounding a step, and a formula makes a few.
+constexpr double ROUNDING_BOUND = 4;
 // An orbit that returns this closely, relative to each variable, moves by rounding alone.
 constexpr double AT_REST = 0x1p-44;
 
-// `lag` steps from a state.
+// `lag` steps from a state: once round, if it lies on a cycle.
 struct Circuit {
     State end;
     Scaled<Matrix> jacobian;
     real itinerary;  // a hash of the smooth pieces on the way
-    State noise;     // the rounding error of `end`, in units of EPSILON
-    real peak_noise;
+    State rounding;  // the rounding error of `end`, in units of EPSILON
+    real peak_rounding;
     Extent extent;
 };
 
-OUTLINE Circuit go_round(const Map& map, const State& start, real lag, const Set& perturbed,
-                         double extinct_below) {
+OUTLINE Circuit circuit_from(const Map& map, const State& start, real lag, const Set& perturbed,
+                             double extinct_below) {
     Circuit circuit{start, {projection(perturbed), 0.0}, 0.0, start, 0.0, Extent::at(start, extinct_below)};
     const double longest = largest_lane(lag);
     for (double taken = 0; taken < longest; ++taken) {
         const mask on = taken < lag;
         const Step step = map(circuit.end);
         // Each step's rounding gets the sign that makes matters worse.
-        State noise = product(step.jacobian, circuit.noise);
-        EACH_VARIABLE(i) noise[i] = is_clock(i) ? 0.0 : noise[i] + with_sign_of(abs(step.next[i]), noise[i]);
+        State rounding = product(step.jacobian, circuit.rounding);
+        EACH_VARIABLE(i)
+            rounding[i] = is_clock(i) ? 0.0 : rounding[i] + with_sign_of(abs(step.next[i]), rounding[i]);
 
         circuit.end = select(on, step.next, circuit.end);
         circuit.jacobian = select(on, circuit.jacobian.after(step.jacobian), circuit.jacobian);
         if (!SMOOTH)
             circuit.itinerary =
                 select(on, fma(circuit.itinerary, ITINERARY_BASE, step.piece), circuit.itinerary);
-        circuit.noise = select(on, noise, circuit.noise);
-        circuit.peak_noise = max(circuit.peak_noise, size(circuit.noise));
+        circuit.rounding = select(on, rounding, circuit.rounding);
+        circuit.peak_rounding = max(circuit.peak_rounding, size(circuit.rounding));
         const real total = circuit.extent.total;
         circuit.extent.add(circuit.end);
         circuit.extent.total = select(on, circuit.extent.total, total);
@@ -73,7 +75,7 @@ INLINE mask closes(const Map& map, const State& point, const Circuit& circuit, d
     State tolerance;
     EACH_VARIABLE(i) {
         tolerance[i] =
-            select(is_snapped(point[i]), ORDER_OF_NEAR_ZERO, abs(circuit.noise[i]) * (slack * EPSILON));
+            select(is_snapped(point[i]), ORDER_OF_NEAR_ZERO, abs(circuit.rounding[i]) * (slack * EPSILON));
     }
     return within(map.difference(circuit.end, point), tolerance);
 }
@@ -106,31 +108,31 @@ struct Cycle {
     State point;
     State uncertainty;
     real log_multiplier;
-    real peak_noise;
+    real peak_rounding;
 };
 
 INLINE Cycle refine(const Map& map, const State& anchor, real lag, double extinct_below) {
     const Set perturbed = open_to_perturbation(map, anchor);
-    const Circuit first = go_round(map, anchor, lag, perturbed, extinct_below);
+    const Circuit first = circuit_from(map, anchor, lag, perturbed, extinct_below);
     const real first_log_multiplier = log_radius(first.jacobian);
     const mask survives = (lag > 0.0) & !has_ended(map, first.extent, anchor);
 
-    // A second plain round sees the cycle from its other side, if the multiplier is negative.
-    mask hopeful = survives & (first_log_multiplier < 0.0);
+    // A second plain circuit sees the cycle from its other side, if the multiplier is negative.
+    mask is_candidate = survives & (first_log_multiplier < 0.0);
     State point = first.end, last_on_course = point;
-    Circuit circuit = go_round(map, point, select(hopeful, lag, 0.0), perturbed, extinct_below);
+    Circuit circuit = circuit_from(map, point, select(is_candidate, lag, 0.0), perturbed, extinct_below);
     // A cycle may lie on a kink, and then it is rounding that picks the pieces.
     const mask is_at_rest =
         SMOOTH ? mask(false) : mask(stays(map, anchor, first.end) & stays(map, anchor, circuit.end));
-    hopeful = hopeful & ((circuit.itinerary == first.itinerary) | is_at_rest) &
-              !has_ended(map, circuit.extent, anchor);
+    is_candidate = is_candidate & ((circuit.itinerary == first.itinerary) | is_at_rest) &
+                   !has_ended(map, circuit.extent, anchor);
 
     mask closed, was_on_course(true);
     for (double slack = 2;; slack *= 2) {
         const mask on_course = (circuit.itinerary == first.itinerary) | is_at_rest;
-        hopeful = hopeful & (on_course | was_on_course) & !circuit.extent.escaped();
-        closed = hopeful & on_course & closes(map, point, circuit, slack);
-        if (slack == MOST_SLACK || !any(hopeful & !closed)) break;
+        is_candidate = is_candidate & (on_course | was_on_course) & !circuit.extent.escaped();
+        closed = is_candidate & on_course & closes(map, point, circuit, slack);
+        if (slack == MOST_SLACK || !any(is_candidate & !closed)) break;
 
         // Past a border the cycle is either virtual or on the border itself. Backing off finds the latter.
         State backed_off;
@@ -138,7 +140,7 @@ INLINE Cycle refine(const Map& map, const State& anchor, real lag, double extinc
         last_on_course = select(on_course, point, last_on_course);
         was_on_course = on_course;
         point = select(closed, point, select(on_course, newton_step(map, point, circuit), backed_off));
-        circuit = go_round(map, point, select(hopeful, lag, 0.0), perturbed, extinct_below);
+        circuit = circuit_from(map, point, select(is_candidate, lag, 0.0), perturbed, extinct_below);
     }
 
     const real log_multiplier = log_radius(circuit.jacobian), margin = 1.0 - exp(log_multiplier);
@@ -151,12 +153,13 @@ INLINE Cycle refine(const Map& map, const State& anchor, real lag, double extinc
     cycle.lag = lag;
     const State gap = map.difference(circuit.end, point);
     EACH_VARIABLE(i) {
-        const real uncertainty = fma(abs(circuit.noise[i]), 4 * EPSILON, abs(gap[i])) / margin;
+        const real uncertainty =
+            fma(abs(circuit.rounding[i]), ROUNDING_BOUND * EPSILON, abs(gap[i])) / margin;
         cycle.uncertainty[i] = select(attracts, uncertainty, 0.0);
         cycle.point[i] = select(attracts, select(is_snapped(point[i]), 0.0, point[i]), anchor[i]);
     }
     cycle.log_multiplier = select(attracts, log_multiplier, first_log_multiplier);
-    cycle.peak_noise = circuit.peak_noise;
+    cycle.peak_rounding = circuit.peak_rounding;
     return cycle;
 }
 
@@ -167,7 +170,7 @@ INLINE Cycle select(mask condition, const Cycle& then, const Cycle& otherwise) {
             select(condition, then.point, otherwise.point),
             select(condition, then.uncertainty, otherwise.uncertainty),
             select(condition, then.log_multiplier, otherwise.log_multiplier),
-            select(condition, then.peak_noise, otherwise.peak_noise)};
+            select(condition, then.peak_rounding, otherwise.peak_rounding)};
 }
 
 }  // namespace sweep

@@ -1,5 +1,9 @@
 // Stage 1: advance by a window, and look for the first return near its first state. The windows double with
 // the orbit's age, as in the cycle search of Brent (1980).
+//
+// 1. Keep that first state as the anchor, and step on until each lane is near it again or the window is over.
+// 2. An orbit that has returned goes to `confirm` with its lag, and one that may have ended to `inspect`.
+// 3. Any other moves on, and its last state is the next anchor.
 #pragma once
 #include "orbit/queues.h"
 
@@ -8,8 +12,8 @@ namespace sweep {
 // A return is only a hint, so the tolerance can be loose, and partly absolute to notice convergence to 0.
 // It is divided by the window, which keeps false returns of chaotic orbits rare.
 constexpr double LOOSE_RETURN = 1e-3;
-// A false return can hide a true one at a longer lag, as in a deep trough. So the window after one asks for
-// this, purely relative.
+// Purely relative, for the window after a false return: that can hide a true one at a longer lag, as in a
+// deep trough.
 constexpr double STRICT_RETURN = 1e-12;
 // Most returns come within the first steps, and the lanes are asked more often there if they are all done.
 constexpr int EARLY_STEPS = 32, EARLY_STRIDE = 8, LATE_STRIDE = 32;

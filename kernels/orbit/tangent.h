@@ -35,7 +35,7 @@ struct Tangent {
     }
 
     // The logarithm of how far the error has grown.
-    INLINE real growth() const { return error.log_size(); }
+    INLINE real stretching() const { return error.log_size(); }
     // The same to base 2 and within 0.09, just after it was normalised.
     INLINE real rough_log2() const { return error.exponent + (size(error.mantissa) - 1.0); }
 };

@@ -3,8 +3,7 @@
 // The chord from one state to the next turns once as its foot goes once round a simple closed curve, whatever
 // the curve's shape. So no centre is needed, and the rotation number is the chord's mean turn.
 //
-// 1. Go over the course once, to find the plane in which the chords spread most, scaled so that they look
-// round.
+// 1. Go over the course once, to find the plane in which the chords spread most, scaled to look round.
 // 2. Go on for as long again, and average the angle from each chord to the next in that plane.
 // 3. An angle is known only up to whole turns. Cut the circle of angles where none of them fell.
 #pragma once
@@ -12,11 +11,13 @@
 
 namespace sweep {
 
-constexpr int SECTORS = 16;  // of the circle of angles
+constexpr int SECTORS = 16;  // of the circle of angles: a gap must hold a whole one
 // A variable whose chords have this small a share of the variance is absent, or at rest but for rounding.
-constexpr double AT_REST = 1e-24;
+constexpr double STILL = 1e-24;
 // Chords with this small a share of their variance off one line do not turn.
 constexpr double COLLINEAR = 1e-12;
+// The correlation of the plane's two coordinates is 0, unless they are the same one. This lies between.
+constexpr double PARALLEL = 0.5;
 // A torus whose chords turn by this nearly a simple fraction is a ring of small circles, and no one circle.
 constexpr double RATIONAL = 1e-9, LARGEST_DENOMINATOR = 128;
 
@@ -33,13 +34,13 @@ struct Plane {
 
 // The leading principal components of the correlations, by subspace iteration.
 OUTLINE Plane principal_plane(Matrix covariance) {
-    constexpr int ITERATIONS = 24;
+    constexpr int ITERATIONS = 24;  // any plane in which the curve stays simple will do
     real variance = 0.0;
     EACH_VARIABLE(i) variance = variance + covariance[i][i];
     State scale;
     Plane plane;
     EACH_VARIABLE(i) {
-        scale[i] = select(covariance[i][i] > variance * AT_REST, 1.0 / sqrt(covariance[i][i]), 0.0);
+        scale[i] = select(covariance[i][i] > variance * STILL, 1.0 / sqrt(covariance[i][i]), 0.0);
         // Any two directions that no symmetry of a model is likely to single out.
         plane.u[i] = sqrt(real(i + 2.0));
         plane.v[i] = (i % 2 ? -1.0 : 1.0) / plane.u[i];
@@ -58,7 +59,7 @@ OUTLINE Plane principal_plane(Matrix covariance) {
     }
     // On a line, what is left of v is a rounding error, which may point along u.
     const mask is_plane =
-        (least_spread > COLLINEAR) & (abs(dot(plane.v, product(covariance, plane.u))) < 0.5);
+        (least_spread > COLLINEAR) & (abs(dot(plane.v, product(covariance, plane.u))) < PARALLEL);
     EACH_VARIABLE(i) {
         plane.u[i] = plane.u[i] * scale[i];
         plane.v[i] = select(is_plane, plane.v[i] * scale[i], not_a_number());
@@ -129,7 +130,7 @@ struct Winding {
     // With the cut in the widest gap between the angles. NaN if there is none.
     INLINE real mean_turn() const {
         real gap = 0.0, widest = 0.0, before_gap = 0.0, before_widest = not_a_number(), total = 0.0;
-        for (int round = 0; round < 2; ++round) {  // a gap may span the ends
+        for (int pass = 0; pass < 2; ++pass) {  // a gap may span the ends
             total = 0.0;
             for (const real& weight : weights) {
                 before_gap = total;
