@@ -1,4 +1,4 @@
-"""Array types shared by the annotations, and the scale that the values of an axis lie on."""
+"""Array types shared by the annotations, and the few things that many packages ask of an array."""
 
 from typing import Any, TypeAlias
 
@@ -10,6 +10,21 @@ Floats: TypeAlias = NDArray[np.float64]
 
 _WIDE_RATIO = 100  # two values have no spacing to go by, so their ratio decides
 _CLEARLY = 4  # times more even
+
+
+def evenly_chosen(count: int, most: int) -> Array:
+    """Up to `most` of the places below `count`, from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, most).astype(int))
+
+
+def runs_of(flags: Array) -> Array:
+    """A row for each run of true flags: its first place, and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def counted_out(counts: Array) -> Array:
+    """From 0 up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
+    return np.asarray(np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))
 
 
 def is_logarithmic(values: Floats) -> bool:

@@ -24,6 +24,11 @@ class Regime(IntEnum):
     UNDECIDED = 6
 
 
+# As plain numbers, which NumPy compares without widening an array of bytes.
+APERIODIC = (Regime.CHAOTIC.value, Regime.QUASIPERIODIC.value)
+LIVING = (Regime.PERIODIC.value, *APERIODIC)
+
+
 class Outcome(IntEnum):
     """The values of `outcome`: what a kernel saw an orbit do."""
 

@@ -7,19 +7,9 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "sweep"
 LAYERS = [
-    *("version", "errors", "arrays", "markup", "formula", "regime", "model", "job", "codegen", "backends"),
-    *(
-        "measure",
-        "store",
-        "engine",
-        "analysis",
-        "bifurcation",
-        "plot",
-        "explorer",
-        "__init__",
-        "cli",
-        "__main__",
-    ),
+    *("version", "errors", "shipped", "arrays", "markup", "formula", "regime", "model", "job", "codegen"),
+    *("backends", "measure", "store", "engine", "analysis", "bifurcation", "plot", "explorer"),
+    *("__init__", "cli", "__main__"),
 ]
 
 

@@ -1,6 +1,5 @@
 // Sums over a block of one cell's replicates, in their order. Item i is block i % blocks of cell i / blocks.
-// Each measure is taken from its origin, that of the cell's column 0, so that a small spread keeps its
-// digits.
+// Each measure is taken from its origin, the cell's column 0, so that a small spread keeps its digits.
 #include "noise/rows.h"
 
 namespace sweep {

@@ -18,8 +18,7 @@ constexpr double EDGE_INSET = 1e-12;
 constexpr double EDGE_TOLERANCE = 1e-6;
 // An edge that lies just outside the basin is far from it after so many steps.
 constexpr double LEAKING_STEPS = 32;
-// In a deep trough the tolerances above are wider than the lower edge is high, and give way to this share of
-// it.
+// In a deep trough the tolerances above would swallow the lower edge, and give way to this share of it.
 constexpr double OF_A_TROUGH = 0.5;
 
 struct Range {

@@ -4,8 +4,7 @@
 // 2. After the last, `judge` it. Chaos and a converged torus are recorded at once.
 // 3. Any other orbit is passed on as unnamed, unless this was its last attempt.
 //
-// A trial is an observation that counts only if it shows chaos. Otherwise its orbit goes back to where it
-// was.
+// A trial is an observation that counts only if it shows chaos. Otherwise its orbit is put back.
 #pragma once
 #include "orbit/pause.h"
 #include "orbit/queues.h"

@@ -8,12 +8,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from sweep.analysis.branches import number_branches
-from sweep.analysis.grouping import APERIODIC, NO_ATTRACTOR, is_among, leading_starts, statistics
+from sweep.analysis.grouping import NO_ATTRACTOR, is_among, leading_starts, statistics
 from sweep.analysis.results import axes_of, check_unused, choose_axis, in_whole_cells, require
 from sweep.analysis.stored import Orbits, Replay, map_orbits
 from sweep.arrays import Array
 from sweep.job import Job, fields
-from sweep.regime import Regime
+from sweep.regime import APERIODIC, Regime
 from sweep.store import job_of
 
 __all__ = ["NO_ATTRACTOR", "attractors", "group", "leaders", "needed", "place_dimension", "pooled"]

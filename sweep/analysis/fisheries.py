@@ -5,11 +5,11 @@ import pandas as pd
 import xarray as xr
 
 from sweep.analysis.orbit import MAX_STEPS, at_point, orbit
+from sweep.analysis.results import whole_job
 from sweep.errors import JobError
-from sweep.job import JobLike, as_job, fields
+from sweep.job import JobLike, fields
 from sweep.measure import trace
 from sweep.model.catalogue import FISHERIES
-from sweep.store import job_of
 
 
 def flow(
@@ -19,7 +19,7 @@ def flow(
 
     It holds the stock `x` and the `catch` so far. `values` and the attributes are those of `sweep.orbit`.
     """
-    job = job_of(job) if isinstance(job, xr.Dataset) else as_job(job)
+    job = whole_job(job)
     if job.model.name not in FISHERIES:
         raise JobError(f"model.map: only {' and '.join(FISHERIES)} run in continuous time; use sweep.orbit")
     times = np.linspace(

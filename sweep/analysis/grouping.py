@@ -11,11 +11,10 @@ from sweep.analysis.stored import Orbits
 from sweep.arrays import Array, Floats
 from sweep.job import Job
 from sweep.measure import measure_chosen
-from sweep.regime import Regime
+from sweep.regime import APERIODIC, Regime
 
 NO_ATTRACTOR = -1
-APERIODIC = (Regime.CHAOTIC, Regime.QUASIPERIODIC)
-SETTLED = (Regime.PERIODIC, Regime.EXTINCT)
+SETTLED = (Regime.PERIODIC.value, Regime.EXTINCT.value)
 _ORBITS_AT_ONCE = 2**20
 
 
@@ -24,8 +23,8 @@ def statistics(job: Job) -> list[str]:
     return ["regime", "period", *(f"{v}_{name}" for v in job.model.reported for name in ("min", "max"))]
 
 
-def is_among(regime: Array, kinds: tuple[Regime, ...]) -> Array:
-    return np.asarray(np.logical_or.reduce([regime == kind.value for kind in kinds]))
+def is_among(regime: Array, kinds: tuple[int, ...]) -> Array:
+    return np.asarray(np.logical_or.reduce([regime == kind for kind in kinds]))
 
 
 def leading_starts(job: Job, orbits: Orbits) -> Array:

@@ -22,12 +22,13 @@ _RECOVERY_STEPS, _E_FOLDINGS, _LONGEST_PATIENCE = 96, 24, 4096
 # it. It holds a share of the points between these two, and within them keeps to this radius of the extent.
 _RAREST_VISITS, _MOST_VISITS, _APERIODIC_RADIUS = 1 / 512, 1 / 64, 1e-2
 _APERIODIC_WINDOW, _EXPECTED_VISITS = 32, 32  # the patience allows for visits that come in bursts
-_CANDIDATES, _WITNESSES = 8, 1024
+_CANDIDATES, _WITNESSES = 8, 1024  # points that may be the home, and those that tell how dense each is
+_LAST_POINTS = 256  # an orbit without stock at all of these has died, and is in no mere trough
 
 
 def cycle_homes(job: Job, orbits: Orbits, which: Array, length: int) -> tuple[Floats, Homes]:
     """For cycles of up to `length` steps. The points have the shape (variable, orbit, point)."""
-    points, window = orbits.follow(which, length), max(length, _SHORTEST_WINDOW)
+    points, window = orbits.iterate(which, length), max(length, _SHORTEST_WINDOW)
     home = points[:, np.arange(len(which)), _stock(orbits, points).argmax(axis=-1)]
     weight = window / _CYCLE_RADIUS / _sizes(orbits, which)
     exponent = orbits.stored["lyapunov"][which] if "lyapunov" in orbits.stored else np.zeros(len(which))
@@ -44,7 +45,7 @@ def aperiodic_homes(job: Job, orbits: Orbits, which: Array) -> tuple[Floats, Hom
     span = max(job.budget.max_steps, 4 * APERIODIC_POINTS)
     points = orbits.sample(which, random_times(APERIODIC_POINTS, span))
     stock = _stock(orbits, points)
-    points[:, ~np.isfinite(stock[:, -1]) | (stock[:, -256:] <= SMALLEST_SIZE).all(axis=-1)] = np.nan
+    points[:, ~np.isfinite(stock[:, -1]) | (stock[:, -_LAST_POINTS:] <= SMALLEST_SIZE).all(axis=-1)] = np.nan
     points = np.take_along_axis(points, stock.argsort(axis=-1, kind="stable")[None], axis=-1)
 
     weight = 1 / np.maximum(np.ptp(points, axis=-1), SMALLEST_EXTENT * _sizes(orbits, which))

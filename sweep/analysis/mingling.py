@@ -29,6 +29,7 @@ SAME_ENDS = 0.01  # of the range: on a line, orbits whose ends agree so well are
 CLEAR_GAP = 0.1  # likewise, those that lie so far apart. The halves of a newly merged attractor lie closer.
 SMALLEST_EXTENT = 1e-3  # of a variable's size: one that hardly moves is not magnified beyond this
 SMALLEST_SIZE = 1e-290  # below this, rounding decides what is left of a variable that dies away
+_STALLED = 0.9  # of the orbits of crowded cells: if so many stay apart, they are on as many attractors
 
 # A sort key holds a cell's place in its batch, a place on the curve, and a sample's place in the batch.
 _ORBIT_BITS, _SAMPLE_BITS, _CURVE_BITS, _MOST_BITS_A_VARIABLE = 12, 8, 54, 16
@@ -52,7 +53,7 @@ def group_aperiodic(orbits: Orbits, waiting: Array, leader: Array, max_steps: in
         # A crowded cell took several batches, whose groups have yet to meet.
         crowds = waiting[np.bincount(cells)[cells] > _ORBITS_AT_ONCE]
         waiting = in_company(orbits, crowds[leader[crowds] == crowds])
-        if len(waiting) > 0.9 * len(crowds):
+        if len(waiting) > _STALLED * len(crowds):
             return
 
 

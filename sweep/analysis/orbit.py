@@ -10,21 +10,19 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis.paths import paths
-from sweep.analysis.results import job_with
+from sweep.analysis.results import job_with, whole_job
 from sweep.arrays import Floats
 from sweep.backends import devices
 from sweep.errors import JobError, suggestion
 from sweep.formula import expression as ex
-from sweep.job import Job, JobLike, as_job, fields
+from sweep.job import Job, JobLike, fields
 from sweep.job.outputs import exponents
 from sweep.measure import Trace, measure_chosen, trace
-from sweep.measure.elementwise import kernel_operations
 from sweep.measure.grid import starts_of
 from sweep.model import Model
 from sweep.model.branches import cycle_word, letter
 from sweep.model.roles import HIDDEN_CLOCK
 from sweep.regime import Regime
-from sweep.store import job_of
 
 MAX_STEPS = 10**8
 _SINGLE_PRECISION = 2e-7
@@ -51,7 +49,7 @@ def orbit(
     A noisy job gives a sample path, or that many `replicates` along a second dimension, with neither
     `branch` nor attractor.
     """
-    job = job_of(job) if isinstance(job, xr.Dataset) else as_job(job)
+    job = whole_job(job)
     point = at_point(job, values)
     steps = fields.integer(fields.plain(steps), "steps", 0, MAX_STEPS)
     harvest_from = fields.integer(fields.plain(harvest_from), "harvest_from", 0, MAX_STEPS)
@@ -60,7 +58,7 @@ def orbit(
         return paths(job, point, point.noise, steps, replicates, harvest_from, backend).assign_attrs(attrs)
     if replicates is not None:
         raise JobError("replicates: the job has no [noise] table, so its orbits are all alike")
-    model, start = point.model, _first_start(point, backend)
+    model, start = point.model, starts_of(point, np.arange(1), devices(backend)[0])
 
     columns = []
     if harvest_from:
@@ -93,12 +91,6 @@ def at_point(job: Job, values: Mapping[str, float]) -> Job:
         if name not in values:
             raise JobError(f"{name}: the job sweeps it, and one orbit needs one value; give {name}=...")
     return job_with(job, numbers)
-
-
-def _first_start(job: Job, backend: str) -> Floats:
-    device = devices(backend)[0]
-    with device.activated():
-        return starts_of(job, np.arange(1), np.zeros((), int), {}, kernel_operations(device))
 
 
 def _unharvested(model: Model) -> Model:

@@ -19,17 +19,17 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.grouping import APERIODIC, NO_ATTRACTOR, Visits, is_among, leading_starts, statistics
+from sweep.analysis.grouping import NO_ATTRACTOR, Visits, is_among, leading_starts, statistics
 from sweep.analysis.homes import APERIODIC_POINTS, aperiodic_homes, cycle_homes, stock_rows
 from sweep.analysis.results import axes_of, check_unused, in_whole_cells
 from sweep.analysis.stored import Orbits, map_orbits
-from sweep.arrays import Array, Floats
+from sweep.arrays import Array, Floats, counted_out
 from sweep.backends import devices
 from sweep.errors import JobError
 from sweep.job import Job, fields
 from sweep.measure.returns import Homes, come_back
 from sweep.model.roles import Role
-from sweep.regime import Regime
+from sweep.regime import APERIODIC, LIVING, Regime
 from sweep.store import job_of
 
 SHOCKS = {"fatal_shock": "smallest fatal shock", "tipping_shock": "smallest tipping shock"}
@@ -96,7 +96,7 @@ def _in_tiles(ds: xr.Dataset) -> xr.Dataset:
 def _of_tile(job: Job, scan: int, orbits: Orbits) -> list[Floats]:
     """The fatal and the tipping shocks. One start stands for all that share its attractor."""
     regime, period = orbits.stored["regime"], orbits.stored["period"]
-    orbits = orbits.only(is_among(regime, (Regime.PERIODIC, *APERIODIC)))
+    orbits = orbits.only(is_among(regime, LIVING))
     each, places = np.arange(len(orbits)), leading_starts(job, orbits)
     leader = np.where(places == NO_ATTRACTOR, each, each - each % orbits.starts + places)
     is_leader = (places != NO_ATTRACTOR) & (leader == each)
@@ -204,18 +204,18 @@ class _Search:
             owner, step = chosen[row], steps[step]
             if self._homes.are_cycles:
                 counts = self._counts[owner]
-                point = _counting(counts)
+                point = counted_out(counts)
             else:
                 # Points are in order of stock, and a small share at a low point reaches the most.
                 counts, spacing = np.full(len(owner), POINTS_A_SHARE), self._width // POINTS_A_SHARE
-                point = _counting(counts) * spacing + np.repeat(step % spacing, counts)
+                point = counted_out(counts) * spacing + np.repeat(step % spacing, counts)
                 point[::POINTS_A_SHARE] = 0
             owner, share = np.repeat(owner, counts), np.repeat(shares[step], counts)
             high = np.minimum(high, self._least_harmful(harm, owner, point, share)[0])
         return high
 
     def _every_point(self, chosen: Array) -> tuple[Array, Array]:
-        return np.repeat(chosen, self._counts[chosen]), _counting(self._counts[chosen])
+        return np.repeat(chosen, self._counts[chosen]), counted_out(self._counts[chosen])
 
     def _try(self, harm: Harm, owner: Array, point: Array, shares: Array) -> tuple[Array, Array]:
         """With one share for each attractor."""
@@ -238,7 +238,7 @@ class _Search:
         # The first of an attractor's suspects is most often harmed, and then the others do not matter.
         suspects, quota = np.flatnonzero(is_in_doubt), 1
         while suspects.size:
-            is_due = _counting(np.unique(owner[suspects], return_counts=True)[1]) < quota
+            is_due = counted_out(np.unique(owner[suspects], return_counts=True)[1]) < quota
             due, suspects, quota = suspects[is_due], suspects[~is_due], 16 * quota
             is_in_doubt[due] = harm(self._which[owner[due]], states[:, due])
             harmed = due[is_in_doubt[due]]
@@ -250,8 +250,3 @@ class _Search:
 def _shares(steps: int) -> Array:
     """Evenly spaced, up to all but total removal."""
     return np.unique(np.clip(np.arange(1, steps + 1) * WHOLE // steps, 1, WHOLE - 1))
-
-
-def _counting(counts: Array) -> Array:
-    """From 0 up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
-    return np.asarray(np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))

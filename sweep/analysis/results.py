@@ -8,7 +8,7 @@ import xarray as xr
 
 from sweep.arrays import Floats
 from sweep.errors import JobError, suggestion
-from sweep.job import Job, fields
+from sweep.job import Job, JobLike, as_job, fields
 from sweep.job.outputs import orbit_outputs
 from sweep.store import job_of
 
@@ -78,6 +78,16 @@ def parameters_of(ds: xr.Dataset) -> dict[str, xr.DataArray]:
 def job_at(ds: xr.Dataset) -> Job:
     """The job whose grid is this part of the result, with an axis of one value as a fixed parameter."""
     return job_of(ds).replace(**{name: value.squeeze() for name, value in parameters_of(ds).items()})
+
+
+def whole_job(source: JobLike | xr.Dataset) -> Job:
+    """A job, or that of a result, whatever part of it is selected."""
+    return job_of(source) if isinstance(source, xr.Dataset) else as_job(source)
+
+
+def selected_job(source: JobLike | xr.Dataset) -> Job:
+    """A job, or that of just the selected part of a result."""
+    return job_at(source) if isinstance(source, xr.Dataset) else as_job(source)
 
 
 def job_with(job: Job, values: Mapping[str, float]) -> Job:

@@ -66,7 +66,7 @@ def _same_cycle(orbits: Orbits, a: Array, b: Array, zero: float) -> Array:
         return same
     # Cycles in phase and out of phase share every variable's range, so look for b's point on a's cycle.
     for batch, length in orbits.batches(period[a]):
-        errors = abs(orbits.follow(a[batch], length) - orbits.follow(b[batch], 1))
+        errors = abs(orbits.iterate(a[batch], length) - orbits.iterate(b[batch], 1))
         for place, turn in orbits.moduli(a[batch]).items():
             errors[place] = np.minimum(errors[place], abs(turn[:, None] - errors[place]))
         same[living[batch]] = (errors <= tolerance[:, batch, None]).all(axis=0).any(axis=-1)

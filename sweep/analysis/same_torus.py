@@ -50,6 +50,6 @@ def _averages(orbits: Orbits, which: Array, cells: Array) -> Floats:
     weights = np.exp(-1 / (times * (1 - times)))
     averages = np.empty((WAVES, len(which)))
     for batch, _ in orbits.batches(np.full(len(which), STEPS)):
-        angles = np.einsum("wvo,vos->wos", frequencies[..., batch], orbits.follow(which[batch], STEPS))
+        angles = np.einsum("wvo,vos->wos", frequencies[..., batch], orbits.iterate(which[batch], STEPS))
         averages[:, batch] = np.cos(angles + phases) @ (weights / weights.sum())
     return averages

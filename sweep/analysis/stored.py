@@ -15,6 +15,7 @@ from sweep.backends import Device, devices
 from sweep.formula.evaluation import evaluate
 from sweep.job import Job
 from sweep.measure import Trace, measure_chosen, trace
+from sweep.measure.grid import axes_at
 from sweep.measure.samples import sample
 from sweep.model import Model
 from sweep.model.roles import Role
@@ -152,10 +153,8 @@ class Orbits:
     ) -> Orbits:
         """From variables of shape (*cells, start), and where those cells and starts lie in the job's grid."""
         cells = np.broadcast_to(cells, stored["regime"].shape[:-1])
-        places = np.unravel_index(cells, [len(axis) for axis in job.axes.values()]) if job.axes else ()
-        axes = {name: axis[place] for (name, axis), place in zip(job.axes.items(), places, strict=True)}
         replay = Replay(job, cells[..., None] * job.sizes["start"] + starts, backend)
-        return cls.of(job.model, stored, job.fixed | axes, replay, backend)
+        return cls.of(job.model, stored, job.fixed | axes_at(job, cells), replay, backend)
 
     @classmethod
     def in_result(cls, ds: xr.Dataset, names: Iterable[str] = (), *, backend: str = "auto") -> Orbits:
@@ -217,7 +216,7 @@ class Orbits:
         assert self.replay is not None
         return self.replay(which)
 
-    def follow(self, which: Array, count: int) -> Floats:
+    def iterate(self, which: Array, count: int) -> Floats:
         """`count` successive states of each orbit, of shape (variable, orbit, step)."""
         if count == 1:
             return self.points(which)[..., None]

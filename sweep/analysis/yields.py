@@ -10,16 +10,19 @@ import xarray as xr
 
 from sweep.analysis.attractors import pooled
 from sweep.analysis.results import axes_of, choose_axis, over_starts, parameters_of, require, with_starts
-from sweep.arrays import Array, Floats
+from sweep.arrays import Array, Floats, runs_of
 from sweep.errors import JobError
 from sweep.formula.evaluation import evaluate
 from sweep.job import fields
-from sweep.regime import Regime
+from sweep.regime import APERIODIC, LIVING, Regime
 from sweep.store import job_of
 
 ROUNDING = 2e-7  # relative: means are stored in single precision
 STANDARD_ERRORS = 3
 _CELLS_AT_ONCE = 2**21
+# To tell which way a harvest gets harder: values of each axis, and stocks in any likely unit.
+_PROBES, _STOCKS = 5, np.geomspace(1e-9, 1e12, 2000)
+_LEVEL = 1e-12  # of the stock: a catch that changes less does so by rounding
 
 
 def yield_peaks(ds: xr.Dataset, along: str | None = None) -> pd.DataFrame:
@@ -92,19 +95,19 @@ def check_harvested(ds: xr.Dataset) -> None:
 def harder_direction(ds: xr.Dataset, along: str) -> str | None:
     """The direction of the axis in which the same stocks give a larger catch, if there is one."""
     model = job_of(ds).model
-    grids = {name: np.linspace(v.min().item(), v.max().item(), 5) for name, v in parameters_of(ds).items()}
+    grids = {
+        name: np.linspace(v.min().item(), v.max().item(), _PROBES) for name, v in parameters_of(ds).items()
+    }
     axes = axes_of(ds)
-    *meshes, stock = np.meshgrid(
-        *(grids[name] for name in axes), np.geomspace(1e-9, 1e12, 2000), indexing="ij"
-    )
+    *meshes, stock = np.meshgrid(*(grids[name] for name in axes), _STOCKS, indexing="ij")
     values = {name: grid[0] for name, grid in grids.items()} | dict(zip(axes, meshes, strict=True))
     if model.harvest and not (model.growth and along in model.growth.names):
         times = dict.fromkeys(model.clocks, np.arange(stock.shape[-1]) % (model.season or stock.shape[-1]))
         (catch,) = evaluate([model.harvest], values | dict.fromkeys(model.variables, stock) | times)
         with np.errstate(invalid="ignore"):
             change = np.diff(np.broadcast_to(catch, stock.shape), axis=axes.index(along))
-        change /= 1 + stock.take(range(4), axes.index(along))
-        rises, falls = (change > 1e-12).any(), (change < -1e-12).any()
+        change /= 1 + stock.take(range(_PROBES - 1), axes.index(along))
+        rises, falls = (change > _LEVEL).any(), (change < -_LEVEL).any()
         if rises != falls:
             return "up" if rises else "down"
     return None
@@ -121,11 +124,8 @@ def _lines(
     step = max(_CELLS_AT_ONCE * ds.sizes[others[0]] // max(values.size, 1), 1) if others else 1
     for first in range(0, ds.sizes[others[0]] if others else 1, step):
         block = cells.isel({axis: slice(first, first + step) for axis in others[:1]}).compute()
-        means, margins, coordinates = (
-            block["values"].values,
-            block["errors"].values,
-            [block[a].values for a in others],
-        )
+        means, margins = block["values"].values, block["errors"].values
+        coordinates = [block[axis].values for axis in others]
         for index in np.ndindex(means.shape[:-1]):
             where = tuple(axis[place] for axis, place in zip(coordinates, index, strict=True))
             yield where, places[order], means[index][order], margins[index][order]
@@ -139,8 +139,8 @@ def _best_of_starts(ds: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArr
         values, errors = ds[name].astype(float), ds[f"{name}_se"].fillna(0)
     else:
         values, regime = pooled(ds, name).astype(float), ds["regime"]
-        aperiodic = (regime == Regime.CHAOTIC.value) | (regime == Regime.QUASIPERIODIC.value)
-        decided = aperiodic | (regime == Regime.PERIODIC.value) | (regime == Regime.EXTINCT.value)
+        aperiodic = regime.isin(APERIODIC)
+        decided = regime.isin([*LIVING, Regime.EXTINCT.value])
         values = values.where(decided & (regime != Regime.PENDING.value).all("start"))
         # Pooling does not shrink the error here, as starts may lie on one another's orbits.
         errors = _standard_error(ds, name).where(aperiodic, 0)
@@ -209,7 +209,7 @@ def _excesses(values: Floats, errors: Floats, distances: Floats) -> Iterator[tup
         return
     base = int(distances.argmin())
     above = (values - errors > values[base] + errors[base]) & (np.arange(len(values)) > base)
-    for first, end in np.flatnonzero(np.diff(above, prepend=False, append=False)).reshape(-1, 2):
+    for first, end in runs_of(above):
         yield first, end - 1, values[first:end].max() - values[base]
 
 

@@ -8,6 +8,11 @@ continuation/       the curve through a point; it knows nothing of maps
 tracing             all the curves of a plane, each once
 labels/             what is observable, subtypes, and points of codimension two
 checks, tables      the public functions
+
+A *place* is a pair of parameter values, and a *point* is a place with the states that a curve solves for.
+A *border* is where the formula switches, and a *wall* is one side of it, as one branch sees it.
+A *piece* is an interval on which one step is smooth and monotone, and a *lap* is the same for an iterate.
+A *family* is a continuum of neutral cycles. A *face* is where some species are absent.
 """
 
 from sweep.bifurcation.tables import curves, cycles

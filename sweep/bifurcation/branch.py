@@ -60,7 +60,7 @@ class Branch:
         updates = dict(zip(model.variables, model.updates, strict=True))
         self.formulas = tuple(self._decided(updates[name]) for name in variables)
         self.clocks = {name: np.float64(outcomes[ex.symbol(name)].value) for name in model.clocks}
-        self._drifts: dict[str, Evaluator] = {}
+        self._sensitivities: dict[str, Evaluator] = {}
 
     @cached_property
     def code(self) -> int:
@@ -81,14 +81,16 @@ class Branch:
         ]
         return self._evaluator([*self.formulas, *product], *matrix)
 
-    def drift(self, parameter: str) -> Evaluator:
+    def sensitivity(self, parameter: str) -> Evaluator:
         """The next state's derivative with respect to a parameter, from this state's."""
-        if parameter not in self._drifts:
-            drift = self._vector("drift")
-            carried = [sum(map(Expr.__mul__, slopes, drift), ex.ZERO) for slopes in self._jacobian]
+        if parameter not in self._sensitivities:
+            sensitivity = self._vector("sensitivity")
+            carried = [sum(map(Expr.__mul__, slopes, sensitivity), ex.ZERO) for slopes in self._jacobian]
             added = [derivative(formula, parameter) for formula in self.formulas]
-            self._drifts[parameter] = self._evaluator(list(map(Expr.__add__, carried, added)), drift)
-        return self._drifts[parameter]
+            self._sensitivities[parameter] = self._evaluator(
+                list(map(Expr.__add__, carried, added)), sensitivity
+            )
+        return self._sensitivities[parameter]
 
     @cached_property
     def third_order_step(self) -> Evaluator:

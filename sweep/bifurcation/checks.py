@@ -5,13 +5,13 @@ from collections.abc import Container, Sequence
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.results import job_at
+from sweep.analysis.results import selected_job
 from sweep.bifurcation.batches import Parameters
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.errors import JobError
 from sweep.formula.evaluation import evaluate
 from sweep.formula.expression import RANDOM
-from sweep.job import Job, JobLike, as_job, fields
+from sweep.job import Job, JobLike, fields
 
 LONGEST_PERIOD = 64
 # Random guesses thin out with each variable, and the Neimark-Sacker test has a row for each pair of them.
@@ -22,7 +22,7 @@ _AXES = {"cycles": ((0, 1), "at most 1 axis"), "curves": ((2,), "2 axes")}
 
 def checked(wanted: str, source: JobLike | xr.Dataset, max_period: object) -> tuple[Job, PiecewiseMap, int]:
     """The job, its map and the longest period, for "cycles" or "curves"."""
-    job = job_at(source) if isinstance(source, xr.Dataset) else as_job(source)
+    job = selected_job(source)
     axis_counts, need = _AXES[wanted]
     if len(job.axes) not in axis_counts:
         job = job.replace(**{name: axis[0] for name, axis in job.axes.items() if len(axis) == 1})

@@ -9,7 +9,7 @@ from sweep.arrays import Array, Floats
 from sweep.bifurcation.matrices import eigenvalues
 
 _NEUTRAL = 1 - 1e-12  # a multiplier that is 1 in size but for rounding does not attract
-_SWEEPS = 5  # they part multipliers whose ratio is over 1000; closer ones lose only three digits together
+_CIRCUITS = 5  # they part multipliers whose ratio is over 1000; closer ones lose only three digits together
 _PARTED = 1e-14  # what is left below the diagonal then is rounding
 
 
@@ -39,7 +39,7 @@ class Cycles:
         if self.jacobians.shape[-1] == 1:
             return np.asarray(self.jacobians[..., 0].prod(axis=0) + 0.0)  # the sum turns -0 into 0
         frame = identity = np.eye(self.jacobians.shape[-1])
-        for _ in range(_SWEEPS):
+        for _ in range(_CIRCUITS):
             first, product = frame, identity
             for jacobian in self.jacobians:
                 frame, factor = np.linalg.qr(jacobian @ frame)

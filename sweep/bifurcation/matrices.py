@@ -7,21 +7,21 @@ import numpy as np
 
 from sweep.arrays import Array
 
-Rows: TypeAlias = Sequence[Sequence[Any]]  # a matrix whose entries are values, as in `batches`
+Matrix: TypeAlias = Sequence[Sequence[Any]]  # a matrix whose entries are values, as in `batches`
 
 
-def as_stack(rows: Rows) -> Array:
+def as_stack(rows: Matrix) -> Array:
     """The matrices in NumPy's layout, (..., row, column)."""
     entries = np.stack(np.broadcast_arrays(*(entry for row in rows for entry in row)), axis=-1)
     return entries.reshape(*entries.shape[:-1], len(rows), len(rows))
 
 
-def less(rows: Rows, number: int) -> Rows:
+def less(rows: Matrix, number: int) -> Matrix:
     """The matrix minus a multiple of the identity."""
     return [[*row[:place], row[place] - number, *row[place + 1 :]] for place, row in enumerate(rows)]
 
 
-def determinant(rows: Rows) -> Any:
+def determinant(rows: Matrix) -> Any:
     match rows:
         case [[a]]:
             return a
@@ -30,7 +30,7 @@ def determinant(rows: Rows) -> Any:
     return np.linalg.det(as_stack(rows))
 
 
-def pair_test(rows: Rows) -> Any:
+def pair_test(rows: Matrix) -> Any:
     """0 where two eigenvalues have the product 1: det(C - I), for the matrix C of all 2 x 2 minors."""
     if len(rows) == 2:
         return determinant(rows) - 1

@@ -13,14 +13,7 @@ from sweep.formula import expression as ex
 from sweep.formula.evaluation import Evaluator
 from sweep.formula.expression import FALSE, TRUE
 from sweep.model import Model
-from sweep.model.branches import letter
-
-_JUMP = 1e-9  # what a steep map can make of the error in the place of a border, which is about `TIE`
-
-
-def is_jump(one_side: Any, other_side: Any, size: Any) -> Any:
-    """Whether a map's values on the two sides of a border differ, in states of about this size."""
-    return abs(other_side - one_side) > _JUMP * size
+from sweep.model.branches import is_jump, letter
 
 
 class PiecewiseMap:

@@ -1,7 +1,7 @@
 """Find points on the curves, from the cycles at some places in the plane.
 
-1. Sort the cycles into families that share their branches and their face.
-2. Offer each family to every event that could befall it.
+1. Sort the cycles into groups that share their branches and their face.
+2. Offer each group to every event that could befall it.
 3. Take one Newton step from each cycle, and keep one of those that land close together.
 4. Finish Newton's method. The seeds are the points that meet the inequalities, and are regular.
 """
@@ -49,7 +49,7 @@ Surveyor: TypeAlias = Callable[[Floats, Hints | None, Progress], Survey]  # from
 
 
 @dataclass(frozen=True)
-class Family:
+class CycleGroup:
     """Cycles with the same branches, in which the same variables are 0."""
 
     plane: Plane
@@ -64,7 +64,9 @@ class Family:
         return tuple(variable for variable in range(len(self.plane.units)) if variable not in self.absent)
 
 
-def families(cycles: Cycles, places: Floats, piecewise: PiecewiseMap, plane: Plane) -> Iterator[Family]:
+def cycle_groups(
+    cycles: Cycles, places: Floats, piecewise: PiecewiseMap, plane: Plane
+) -> Iterator[CycleGroup]:
     period, is_zero = len(cycles.points), cycles.points == 0
     # The face may change from step to step, as when the generations of a species do not overlap.
     is_absent = is_zero[0] & is_zero.any(axis=1).all(axis=0)
@@ -72,15 +74,13 @@ def families(cycles: Cycles, places: Floats, piecewise: PiecewiseMap, plane: Pla
         states = cycles.points[0][:, members]
         points = np.vstack([places[:, cycles.cell[members]], *plane.coordinates(states)])
         absent = tuple(np.flatnonzero(key[period:]).tolist())
-        yield Family(plane, piecewise.itinerary(key[:period]), absent, points, cycles, members)
+        yield CycleGroup(plane, piecewise.itinerary(key[:period]), absent, points, cycles, members)
 
 
-def local_guesses(family: Family) -> Iterator[Guesses]:
+def local_guesses(group: CycleGroup) -> Iterator[Guesses]:
     """For the events that concern a cycle alone."""
-    shared, derivatives = (
-        (family.plane, family.cycle, family.absent),
-        family.cycles.derivatives[family.members],
-    )
+    shared = group.plane, group.cycle, group.absent
+    derivatives = group.cycles.derivatives[group.members]
     for block in diagonal_blocks((derivatives != 0).any(axis=0)):
         events = [
             Fold(*shared, block),
@@ -89,21 +89,21 @@ def local_guesses(family: Family) -> Iterator[Guesses]:
             DoubleFlip(*shared, block),
         ]
         # A pair needs a block of two, and the symmetry of a double flip one of three.
-        yield from ((event, family.points) for event in events[: 1 + len(block)])
-    if present := family.present:
-        units = np.take(family.plane.units, present)
+        yield from ((event, group.points) for event in events[: 1 + len(block)])
+    if present := group.present:
+        units = np.take(group.plane.units, present)
         scaled = derivatives[:, present][..., present] * units / units[:, None]
         pivots = np.argmax(np.abs(null_vectors(scaled - np.eye(len(present)))), axis=-1)
         for (row, column), which in groups(pivots):
             for axis in range(2):
-                yield Exchange(*shared, present, axis, row, column), family.points[:, which]
-        yield from collisions(family)
+                yield Exchange(*shared, present, axis, row, column), group.points[:, which]
+        yield from collisions(group)
 
 
-def collisions(family: Family) -> Iterator[Guesses]:
-    for phase, branch in enumerate(family.cycle):
+def collisions(group: CycleGroup) -> Iterator[Guesses]:
+    for phase, branch in enumerate(group.cycle):
         for wall in branch.borders:
-            yield Collision(family.plane, family.cycle, family.absent, phase, wall), family.points
+            yield Collision(group.plane, group.cycle, group.absent, phase, wall), group.points
 
 
 def seeds_from(event: Event, guesses: Floats) -> Floats:

@@ -111,9 +111,8 @@ def curves(job: JobLike | xr.Dataset, max_period: int, *, progress: bool | None 
     details = [f"{name}_" if name in job.axes else name for name in DETAILS]
     types = CURVE_COLUMNS | dict.fromkeys(details, str) | dict.fromkeys(job.axes, float)
     parts = [pd.DataFrame(dict(zip(types, _curve_columns(*each), strict=True))) for each in enumerate(found)]
-    table = (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(types))).astype(
-        types
-    )
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(types))
+    table = table.astype(types)
     unfinished = [number for number, rows in enumerate(found) if not rows.curve.finished]
     table.attrs |= {"unfinished": unfinished, "complete": _has_laps(job), "labels": dict(job.labels)}
     if numbers := ", ".join(map(str, unfinished)):

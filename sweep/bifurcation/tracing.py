@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sweep.arrays import Array, Floats
-from sweep.bifurcation.continuation import SAG, Arc, arclength, follow
+from sweep.arrays import Array, Floats, runs_of
+from sweep.bifurcation.continuation import SAG, Arc, arc_through, arclength
 from sweep.bifurcation.curve import Curve
 from sweep.bifurcation.edges import Edges
 from sweep.bifurcation.events import Collision, Crisis, Event
@@ -125,7 +125,7 @@ class _Tracer:
         while seeds.size:
             seed, seeds = seeds[:, 0], seeds[:, 1:]
             if event.is_real(seed, self.map):
-                arc = follow(event, seed)
+                arc = arc_through(event, seed)
                 partner = event.partner(seed, self.map) if isinstance(event, Collision) else ()
                 whole = Curve(event, arc.points, arc.finished, word, partner)
                 if arc.points.shape[1] > 1:
@@ -146,8 +146,7 @@ def _covered(curves: list[Curve], event: Event, word: str | None, points: Floats
 def _new_parts(known: list[Curve], event: Event, arc: Arc) -> list[Floats]:
     """The stretches of an arc that no known curve runs along; crossing or touching one does not count."""
     along = arclength(arc.points)
-    changes = np.diff(_covered(known, event, None, arc.points), prepend=False, append=False)
-    first, last = np.flatnonzero(changes).reshape(-1, 2).T - [[0], [1]]
+    first, last = runs_of(_covered(known, event, None, arc.points)).T - [[0], [1]]
     shared = along[last] - along[first] > min(_SHARED, along[-1] / 2)
     starts, stops = np.r_[0, last[shared]], np.r_[first[shared], len(along) - 1]
     return [

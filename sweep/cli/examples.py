@@ -11,6 +11,7 @@ import argparse
 from pathlib import Path
 
 from sweep.errors import JobError
+from sweep.shipped import shipped
 
 _PATTERNS = {"jobs": ("*.toml", "*.sbatch", "*.py"), "notebooks": ("*.ipynb",)}
 
@@ -23,15 +24,13 @@ def execute(arguments: argparse.Namespace) -> int:
     from sweep.cli import reports
     from sweep.store.files import LocalFiles
 
-    package, folder = Path(__file__).parents[1], arguments.folder.expanduser()
-    # A wheel has them inside the package, and a checkout beside it.
-    home = package / "examples" if (package / "examples").is_dir() else package.parent
+    folder = arguments.folder.expanduser()
     for path in (*folder.parents, folder, *(folder / kind for kind in _PATTERNS)):
         if path.exists() and not path.is_dir():
             raise JobError(f"{path}: is a file, and the examples need a folder there")
     for kind, patterns in _PATTERNS.items():
-        files = LocalFiles(folder / kind, kind)
-        sources = {path.name: path.read_bytes() for glob in patterns for path in (home / kind).glob(glob)}
+        files, home = LocalFiles(folder / kind, kind), shipped(f"examples/{kind}")
+        sources = {path.name: path.read_bytes() for glob in patterns for path in home.glob(glob)}
         for name in sources.keys() - files.names():
             files.write(name, sources[name], exclusive=True)
         reports.line(kind, f"{len(sources)} files in {folder / kind}")

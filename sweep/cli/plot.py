@@ -200,7 +200,7 @@ def _reword(ax: Axes, arguments: argparse.Namespace) -> None:
 
 def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
     import sweep
-    from sweep.analysis.results import job_at, varying_axes
+    from sweep.analysis.results import varying_axes
     from sweep.plot.fates import in_direction
 
     if arguments.direction:
@@ -237,8 +237,7 @@ def _draw(ds: xr.Dataset, arguments: argparse.Namespace) -> Axes:
     if arguments.curves is not None:
         sweep.plot.curves(sweep.curves(ds, arguments.curves), ax)
     if arguments.unstable is not None:
-        job = source if isinstance(source, sweep.Job) else job_at(source)
-        sweep.plot.cycles(sweep.cycles(job, arguments.unstable), ax)
+        sweep.plot.cycles(sweep.cycles(source, arguments.unstable), ax)
     return ax
 
 

@@ -1,10 +1,10 @@
 """Expression graphs as branch-free C++. No text of the user's gets in: names are numbered."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from sweep.formula.cancellation import AGREED, CANCELLED
-from sweep.formula.expression import CONDITIONS, RANDOM, SAMPLERS, Expr, walk
+from sweep.formula.expression import CONDITIONS, RANDOM, SAMPLERS, Expr, symbol, walk
 
 _TEMPLATES = {
     "neg": "-{}",
@@ -56,6 +56,29 @@ def invariants(roots: Iterable[Expr], changing: Iterable[str]) -> list[Expr]:
     roots, changing = list(roots), {*changing, RANDOM}
     used = [*roots, *(argument for step in walk(roots) if step.names & changing for argument in step.args)]
     return list(dict.fromkeys(value for value in used if value.names and not value.names & changing))
+
+
+def as_members(
+    values: Iterable[Expr], parameters: Sequence[str]
+) -> tuple[dict[Expr, str], list[str], list[str]]:
+    """For a struct that computes invariants once: their names, declarations, and the lines that set them."""
+    members = {value: f"c{place}" for place, value in enumerate(values)}
+    block = Block({symbol(name): f"parameters[{place}]" for place, name in enumerate(parameters)})
+    assignments = [f"{member} = {block.name(value)};" for value, member in members.items()]
+    declarations = [f"{type_of(value)} {member};" for value, member in members.items()]
+    return members, declarations, [*block.lines, *assignments]
+
+
+def bit_set(names: Sequence[str], chosen: Iterable[str]) -> int:
+    return sum(1 << names.index(name) for name in chosen)
+
+
+def flag(value: bool) -> str:
+    return str(value).lower()
+
+
+def indented(lines: Iterable[str], depth: int) -> str:
+    return "\n".join("    " * depth + line for line in lines)
 
 
 def _operation(value: Expr, arguments: list[str]) -> str:

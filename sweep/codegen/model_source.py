@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from sweep.codegen.cpp import Block, invariants, type_of
+from sweep.codegen.cpp import Block, as_members, bit_set, flag, indented, invariants
 from sweep.formula import expression as ex
 from sweep.formula.expression import Expr, origin_and_delay
 from sweep.model import Model
@@ -26,10 +26,7 @@ def model_header(model: Model) -> str:
     }
     roots = [value for fields in methods.values() for value in fields.values()]
     constants = invariants([*roots, *filter(None, model.moduli)], model.variables)
-    members = {value: f"c{place}" for place, value in enumerate(constants)}
-
-    setup = Block({ex.symbol(name): f"parameters[{place}]" for place, name in enumerate(model.parameters)})
-    set_members = [f"{member} = {setup.name(value)};" for value, member in members.items()]
+    members, declarations, setup = as_members(constants, model.parameters)
     known = members | {ex.symbol(name): f"x[{place}]" for place, name in enumerate(model.variables)}
     wrap = Block(members)
     set_gaps = [
@@ -43,20 +40,20 @@ def model_header(model: Model) -> str:
 namespace sweep {{
 constexpr int VARIABLES = {len(model.variables)};  // {_names(model.variables)}
 constexpr int PARAMETERS = {len(model.parameters)};  // {_names(model.parameters)}
-constexpr bool EXTINCTION = {_flag(model.extinction)};
-constexpr bool HARVESTED = {_flag(model.harvest is not None)};
-constexpr bool FLOORED = {_flag(model.growth is not None)};
-constexpr bool SMOOTH = {_flag(not model.borders)};
-constexpr bool HAS_OWN_BORDERS = {_flag(len(model.borders) > len(model.floors))};  // beside the floors at 0
-constexpr bool HAS_THRESHOLDS = {_flag(from_rare != model.jacobian)};
+constexpr bool EXTINCTION = {flag(model.extinction)};
+constexpr bool HARVESTED = {flag(model.harvest is not None)};
+constexpr bool FLOORED = {flag(model.growth is not None)};
+constexpr bool SMOOTH = {flag(not model.borders)};
+constexpr bool HAS_OWN_BORDERS = {flag(len(model.borders) > len(model.floors))};  // beside the floors at 0
+constexpr bool HAS_THRESHOLDS = {flag(from_rare != model.jacobian)};
 constexpr int SEASON = {model.season};  // 0 if the forcing never repeats
 constexpr int LONGEST_DELAY = {max(origin_and_delay(name)[1] for name in model.variables)};
 // Sets of variables, with a bit for each.
-constexpr unsigned REPORTED = {_bits(model, model.reported)};
-constexpr unsigned STOCKS = {_bits(model, stocks(model))};
-constexpr unsigned STOCK_HISTORIES = {_bits(model, stock_histories(model))};
-constexpr unsigned ANGLES = {_bits(model, angles)};
-constexpr unsigned CLOCKS = {_bits(model, model.clocks)};
+constexpr unsigned REPORTED = {bit_set(model.variables, model.reported)};
+constexpr unsigned STOCKS = {bit_set(model.variables, stocks(model))};
+constexpr unsigned STOCK_HISTORIES = {bit_set(model.variables, stock_histories(model))};
+constexpr unsigned ANGLES = {bit_set(model.variables, angles)};
+constexpr unsigned CLOCKS = {bit_set(model.variables, model.clocks)};
 }}  // namespace sweep
 
 #include "state.h"
@@ -64,10 +61,10 @@ constexpr unsigned CLOCKS = {_bits(model, model.clocks)};
 namespace sweep {{
 
 struct Map {{
-{indented((f"{type_of(value)} {member};" for value, member in members.items()), 1)}
+{indented(declarations, 1)}
 
     INLINE explicit Map([[maybe_unused]] const real* parameters) {{
-{indented([*setup.lines, *set_members], 2)}
+{indented(setup, 2)}
     }}
 {"".join(_method(signature, fields, known) for signature, fields in methods.items())}
     INLINE State difference(const State& a, const State& b) const {{
@@ -77,10 +74,6 @@ struct Map {{
 
 }}  // namespace sweep
 """
-
-
-def indented(lines: Iterable[str], depth: int) -> str:
-    return "\n".join("    " * depth + line for line in lines)
 
 
 def _method(signature: str, fields: Mapping[str, Expr], known: Mapping[Expr, str]) -> str:
@@ -125,14 +118,6 @@ def _piece(model: Model) -> Expr:
         weight = ex.constant(math.sqrt(place + math.pi))
         total += border * weight if border.op == "floor" else ex.where(border, weight, ex.ZERO)
     return total
-
-
-def _bits(model: Model, variables: Iterable[str]) -> int:
-    return sum(1 << model.variables.index(name) for name in variables)
-
-
-def _flag(value: bool) -> str:
-    return str(value).lower()
 
 
 def _names(names: Iterable[str]) -> str:

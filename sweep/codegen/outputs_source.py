@@ -2,8 +2,7 @@
 
 from dataclasses import asdict
 
-from sweep.codegen.cpp import Block
-from sweep.codegen.model_source import indented
+from sweep.codegen.cpp import Block, indented
 from sweep.formula.expression import constant, substitute, symbol
 from sweep.job.outputs import exponents, first_rows
 from sweep.model import Model

@@ -6,8 +6,7 @@ own, and its value an input of the formulas after it. Growth and rule stay apart
 
 from collections.abc import Iterable, Mapping
 
-from sweep.codegen.cpp import Block, invariants, type_of
-from sweep.codegen.model_source import indented
+from sweep.codegen.cpp import Block, as_members, bit_set, flag, indented, invariants, type_of
 from sweep.formula import expression as ex
 from sweep.formula.expression import Expr
 from sweep.formula.zeros import exactly_zero
@@ -36,9 +35,7 @@ def population_header(model: Model) -> str:
     rule_draws = {number: draw for number, draw in _draws(roots).items() if number not in first_draws}
 
     changing = (*model.variables, "f") if model.growth else model.variables
-    members = {value: f"c{place}" for place, value in enumerate(invariants(roots, changing))}
-    setup = Block({ex.symbol(name): f"parameters[{place}]" for place, name in enumerate(model.parameters)})
-    set_members = [f"{member} = {setup.name(value)};" for value, member in members.items()]
+    members, declarations, setup = as_members(invariants(roots, changing), model.parameters)
     known = {ex.symbol("f"): "in.f"} | members
     known |= {ex.symbol(name): f"in.x[{place}]" for place, name in enumerate(model.variables)}
     known |= {draw: f"in.drawn[{draw.label}]" for draw in ex.walk(roots) if draw.op in ex.SAMPLERS}
@@ -53,11 +50,11 @@ constexpr int VARIABLES = {len(model.variables)};
 constexpr int REPORTED = {len(model.reported)};
 constexpr int PARAMETERS = {len(model.parameters)};
 constexpr int DRAWS = {max(first_draws | rule_draws, default=-1) + 1};
-constexpr bool HARVESTED = {str(model.harvest is not None).lower()};
-constexpr bool ENDS_AT_ZERO = {str(ends_at_zero).lower()};
+constexpr bool HARVESTED = {flag(model.harvest is not None)};
+constexpr bool ENDS_AT_ZERO = {flag(ends_at_zero)};
 // Sets of variables, with a bit for each. The population is the stocks and their histories.
-constexpr unsigned STOCKS = {_bits(model, stocks(model))};
-constexpr unsigned POPULATION = {_bits(model, stocks(model) + stock_histories(model))};
+constexpr unsigned STOCKS = {bit_set(model.variables, stocks(model))};
+constexpr unsigned POPULATION = {bit_set(model.variables, stocks(model) + stock_histories(model))};
 }}  // namespace sweep
 
 #include "noise/formulas.h"
@@ -68,10 +65,10 @@ using FirstDraws = Draws<{", ".join(map(str, first_draws))}>;
 using RuleDraws = Draws<{", ".join(map(str, rule_draws))}>;
 
 struct Population {{
-{indented((f"{type_of(value)} {member};" for value, member in members.items()), 1)}
+{indented(declarations, 1)}
 
     INLINE void set([[maybe_unused]] const real* parameters) {{
-{indented([*setup.lines, *set_members], 2)}
+{indented(setup, 2)}
     }}
 
     INLINE void law() const {{}}  // overloaded for each draw, of which there may be none
@@ -108,7 +105,3 @@ def _method(opening: str, lines: Iterable[str]) -> str:
 {indented(lines, 2)}
     }}
 """
-
-
-def _bits(model: Model, variables: Iterable[str]) -> int:
-    return sum(1 << model.variables.index(name) for name in variables)

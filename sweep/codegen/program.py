@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from sweep.codegen.population_source import population_header, stepper_header
 from sweep.codegen.workload import Workload
 from sweep.formula.expression import walk
 from sweep.model import Model
+from sweep.shipped import shipped
 
 _DTYPES = {"int": "int32", "unsigned char": "uint8", "float": "float32", "double": "float64"}
 _DTYPES |= {"long long": "int64", "unsigned long long": "uint64"}
@@ -101,10 +101,7 @@ def _expand(path: str, generated: Mapping[str, Callable[[], str]], included: set
 
 @cache
 def _read(path: str) -> str:
-    package = Path(__file__).parent.parent
-    # A wheel has the folder inside the package, and a checkout beside it.
-    folder = package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
-    return (folder / path).read_text(encoding="utf-8")
+    return (shipped("kernels") / path).read_text(encoding="utf-8")
 
 
 def _formals(body: str) -> tuple[Formal, ...]:

@@ -9,13 +9,13 @@ from matplotlib import pyplot
 from matplotlib.backends.registry import BackendFilter, backend_registry
 from matplotlib.figure import Figure
 
-from sweep.analysis.results import job_at
+from sweep.analysis.results import selected_job
 from sweep.backends import devices
 from sweep.errors import RunError
 from sweep.explorer.explorer import DPI, SIZE, Explorer
 from sweep.explorer.sliders import slider_stops
 from sweep.explorer.view import View
-from sweep.job import JobLike, as_job
+from sweep.job import JobLike
 from sweep.plot import palette
 
 
@@ -35,7 +35,7 @@ def explore(
     sliders: the parameters that get a slider, each with its range, as in `{"r": (2, 4)}`. By default a
         third axis has one, and so have the fixed parameters, from half their value to one and a half times.
     """
-    view = View.of(job_at(source) if isinstance(source, xr.Dataset) else as_job(source), x, y)
+    view = View.of(selected_job(source), x, y)
     stops = slider_stops(view, sliders)
     devices(backend)  # a missing GPU is an error here, and not a line in the figure
     with palette.using(palette.COLOUR):  # the pictures to come are painted outside of any `plot.style`

@@ -25,14 +25,12 @@ from sweep.measure import orbits, walks
 from sweep.measure.grid import Region, positions
 from sweep.model import Model
 from sweep.model.faces import stocks
-from sweep.regime import Regime
+from sweep.regime import LIVING, Regime
 
 # A walk has ended elsewhere if it lies outside of the measured range by more than these shares of the range's
 # width, of the state's size and of an ordinary size. Less is slow convergence, or a rare extreme of chaos.
 WIDTH_SLACK, SIZE_SLACK, UNIT_SLACK = 0.5, 0.1, 0.01
 FREE_CORRECTIONS = 3  # after so many, a line looks less far ahead, as most of that work would be thrown away
-
-_LIVING = (Regime.PERIODIC.value, Regime.QUASIPERIODIC.value, Regime.CHAOTIC.value)
 
 
 def programs(job: Job) -> dict[str, Program]:
@@ -56,10 +54,8 @@ def measure_regions(
         origins.append(lines.ravel())
         wanted.append(((count + np.arange(lines.size).reshape(lines.shape)) * length + cells).ravel())
         count += lines.size
-    results, order = (
-        _follow(job, np.concatenate(origins), list(job.outputs), device, cancel),
-        np.concatenate(wanted),
-    )
+    results = _follow(job, np.concatenate(origins), list(job.outputs), device, cancel)
+    order = np.concatenate(wanted)
     return {name: values.take(order, axis=0) for name, values in results.items()}
 
 
@@ -162,7 +158,7 @@ def _absences(model: Model, measured: Mapping[str, Array]) -> Iterator[tuple[lis
     for row in map(model.variables.index, stocks(model) if model.extinction else ()):
         is_absent = measured["regime"] == Regime.EXTINCT.value
         if "survivors" in measured:
-            is_absent |= np.isin(measured["regime"], _LIVING) & ((measured["survivors"] >> row) & 1 == 0)
+            is_absent |= np.isin(measured["regime"], LIVING) & ((measured["survivors"] >> row) & 1 == 0)
         yield [place for place, origin in enumerate(model.origins) if origin == row], is_absent
 
 

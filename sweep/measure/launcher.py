@@ -1,6 +1,6 @@
 """Typed, bounded launches of a program's kernels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 from typing import Any
@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sweep.backends import Device
+from sweep.backends import Buffer, Device
 from sweep.codegen import Program, Workload
 from sweep.errors import Cancelled
 from sweep.model import Model
@@ -18,6 +18,25 @@ WORTH_OPTIMISING = 2**23  # steps that launches may take: by then they have cost
 _FEWEST_LANES = 4  # a register takes as long for one item as for all that it holds
 
 _tiny_steps: WeakKeyDictionary[Program, int] = WeakKeyDictionary()
+
+
+def parameter_arguments(
+    model: Model,
+    fixed: Mapping[str, ArrayLike],
+    varying: Sequence[str],
+    rows: Buffer,
+    count: int,
+    device: Device,
+) -> dict[str, Any]:
+    """As map.h reads them. `rows` has `count` values of each parameter that is `varying`."""
+    values = [0.0 if name in varying else fixed[name] for name in model.parameters]
+    row_of = [varying.index(name) if name in varying else -1 for name in model.parameters]
+    return {
+        "stride": count,
+        "fixed": device.upload(np.array(values, float)),
+        "row_of": device.upload(np.array(row_of, np.int32)),
+        "varying": rows,
+    }
 
 
 class Launcher:
@@ -40,19 +59,13 @@ class Launcher:
         self.bound |= values
 
     def bind_parameters(self, model: Model, parameters: Mapping[str, ArrayLike], count: int) -> None:
-        """As map.h reads them. Each is one number, or one for each of `count` orbits."""
-        values = [np.asarray(parameters[name], float) for name in model.parameters]
-        varying = [value for value in values if value.ndim]
-        is_fixed = np.array([not value.ndim for value in values], bool)
+        """Each is one number, or one for each of `count` orbits."""
+        varying = [name for name in model.parameters if np.ndim(parameters[name])]
         rows = np.empty((len(varying), count))
-        for row, value in zip(rows, varying, strict=True):
-            row[:] = value
-        self.bind(
-            stride=count,
-            fixed=self.device.upload(np.array([0.0 if value.ndim else float(value) for value in values])),
-            row_of=self.device.upload(np.where(is_fixed, -1, np.cumsum(~is_fixed) - 1).astype(np.int32)),
-            varying=self.device.upload(rows),
-        )
+        for row, name in zip(rows, varying, strict=True):
+            row[:] = parameters[name]
+        rows = self.device.upload(rows)
+        self.bind(**parameter_arguments(model, parameters, varying, rows, count, self.device))
 
     def affordable_steps(self) -> int:
         """The steps that one wave of items can take within a launch's time."""

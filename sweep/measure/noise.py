@@ -15,7 +15,7 @@ from sweep.job import Job
 from sweep.job.noise import Noise
 from sweep.measure import moments
 from sweep.measure.grid import Region, cells_of, positions
-from sweep.measure.replicates import BLOCK, Batch, Simulation, bytes_per_orbit, programs
+from sweep.measure.replicates import BLOCK, Replicates, Simulation, bytes_per_orbit, programs
 
 __all__ = ["bytes_per_orbit", "measure_regions", "programs", "sample_paths"]
 
@@ -31,7 +31,7 @@ def measure_regions(
     assert noise
     cells = np.concatenate([cells_of(job, positions(job, region))[0].ravel() for region in regions])
 
-    def simulate(batch: Batch) -> tuple[Batch, Floats, Floats]:
+    def simulate(batch: Replicates) -> tuple[Replicates, Floats, Floats]:
         with device.activated():
             return batch, *Simulation(job, noise, batch, device, cancel).pooled()
 
@@ -58,7 +58,7 @@ def sample_paths(
     """The states, by step, variable and replicate, and the yields of a cell's first `count` replicates."""
     device = devices(backend)[0]
     with device.activated():
-        return Simulation(job, noise, Batch(np.array([cell]), range(count)), device).paths(
+        return Simulation(job, noise, Replicates(np.array([cell]), range(count)), device).paths(
             steps, harvest_from
         )
 
@@ -69,16 +69,18 @@ def _threads(device: Device, share_of_job: float, steps: int) -> int:
     return max(1, min(available, math.ceil(4 * available * share_of_job), steps // _STEPS_FOR_A_THREAD))
 
 
-def _batches(cells: Array, replicates: int, at_once: int) -> Iterator[Batch]:
+def _batches(cells: Array, replicates: int, at_once: int) -> Iterator[Replicates]:
     """Several whole cells at a time, or whole blocks of one."""
     whole_cells = max(at_once // replicates, 1)
     part = replicates if replicates <= at_once else math.ceil(at_once / BLOCK) * BLOCK
     for cell in range(0, len(cells), whole_cells):
         for first in range(0, replicates, part):
-            yield Batch(cells[cell : cell + whole_cells], range(first, min(first + part, replicates)))
+            yield Replicates(cells[cell : cell + whole_cells], range(first, min(first + part, replicates)))
 
 
-def _in_order(work: Callable[[Batch], _Result], batches: Iterable[Batch], threads: int) -> Iterator[_Result]:
+def _in_order(
+    work: Callable[[Replicates], _Result], batches: Iterable[Replicates], threads: int
+) -> Iterator[_Result]:
     """Unlike `Executor.map`, this holds only a few results at a time."""
     if threads == 1:
         yield from map(work, batches)

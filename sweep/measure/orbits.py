@@ -17,8 +17,8 @@ from sweep.job.outputs import quantities_by_output
 from sweep.measure import results, rounds
 from sweep.measure.attempts import Attempts
 from sweep.measure.bands import count_bands
-from sweep.measure.elementwise import kernel_operations
-from sweep.measure.grid import Region, chosen_starts, compact_orbits
+from sweep.measure.grid import Region, axes_at, compact_orbits, starts_of
+from sweep.measure.launcher import parameter_arguments
 from sweep.measure.results import STATE, Results
 
 _FOR_LATER_PROGRAMS = ("regime", "outcome", "lyapunov", "observed", "{}_origin", "{}_final")
@@ -48,9 +48,8 @@ def measure_regions(
     job: Job, regions: Sequence[Region], device: Device, cancel: Event | None = None
 ) -> dict[str, Array]:
     """The job's outputs, each along one dimension of orbits and then its own, region after region."""
-    with device.activated():
-        blocks = [_Block(*compact_orbits(job, region, kernel_operations(device))) for region in regions]
-        return _measure(job, blocks, list(job.outputs), device, cancel)
+    blocks = [_Block(*compact_orbits(job, region, device)) for region in regions]
+    return _measure(job, blocks, list(job.outputs), device, cancel)
 
 
 def measure_chosen(
@@ -61,14 +60,11 @@ def measure_chosen(
     They begin at the job's starts, or at `states` of shape (variable, orbit). The result also has "state":
     the whole final state, histories and clocks too, in that same shape.
     """
-    *along_axes, along_starts = np.unravel_index(np.asarray(orbits, np.int64), tuple(job.sizes.values()))
-    axes = {name: axis[places] for (name, axis), places in zip(job.axes.items(), along_axes, strict=True)}
-    with device.activated():
-        if states is None:
-            cells = np.asarray(orbits, np.int64) // job.sizes["start"]
-            states = chosen_starts(job, along_starts, cells, axes, kernel_operations(device))
-        block = _Block(along_starts.shape, [*axes.values(), *np.asarray(states, float)])
-        return _measure(job, [block], [*job.outputs, STATE], device, cancel)
+    orbits = np.asarray(orbits, np.int64)
+    axes = axes_at(job, orbits // job.sizes["start"])
+    states = starts_of(job, orbits, device) if states is None else np.asarray(states, float)
+    block = _Block(orbits.shape, [*axes.values(), *states])
+    return _measure(job, [block], [*job.outputs, STATE], device, cancel)
 
 
 def _later_programs(job: Job) -> list[str]:
@@ -83,8 +79,9 @@ def _later_programs(job: Job) -> list[str]:
 def _measure(
     job: Job, blocks: Sequence[_Block], names: Sequence[str], device: Device, cancel: Event | None
 ) -> dict[str, Array]:
-    at_once = device.capacity(bytes_per_orbit(job))
-    batches = [_measure_batch(job, batch, names, device, cancel) for batch in _batches(blocks, at_once)]
+    with device.activated():
+        at_once = device.capacity(bytes_per_orbit(job))
+        batches = [_measure_batch(job, batch, names, device, cancel) for batch in _batches(blocks, at_once)]
     if len(batches) == 1:
         return batches[0]
     return {name: np.concatenate([batch[name] for batch in batches], int(name == STATE)) for name in names}
@@ -121,12 +118,7 @@ def _measure_batch(
     recorded = Results(model, [*names, *for_bands], _FOR_LATER_PROGRAMS if later else (), count, device)
     tables = _spread(blocks, count, device)
     arguments = {
-        "stride": count,
-        "fixed": device.upload(np.array([job.fixed.get(name, 0.0) for name in model.parameters], float)),
-        "row_of": device.upload(
-            np.array([axes.index(name) if name in axes else -1 for name in model.parameters], np.int32)
-        ),
-        "varying": tables,
+        **parameter_arguments(model, job.fixed, axes, tables, count, device),
         "state": tables[len(axes) * count :],
         "max_period": job.budget.max_period,
         "extinct_below": job.budget.extinct_below,

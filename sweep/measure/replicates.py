@@ -16,6 +16,7 @@ from sweep.job.noise import Noise, listed_shape
 from sweep.job.starts import Drawn
 from sweep.measure import moments
 from sweep.measure.elementwise import kernel_operations
+from sweep.measure.grid import axes_at
 from sweep.measure.launcher import Launcher
 from sweep.model import Model
 
@@ -58,7 +59,7 @@ def _state_row(model: Model) -> int:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Replicates:
     """The same replicates in each of some cells, which are given by their flat index in the grid."""
 
     cells: Array
@@ -69,7 +70,7 @@ class Simulation:
     """Use it where the device is activated."""
 
     def __init__(
-        self, job: Job, noise: Noise, batch: Batch, device: Device, cancel: Event | None = None
+        self, job: Job, noise: Noise, batch: Replicates, device: Device, cancel: Event | None = None
     ) -> None:
         self._job, self._noise, self._device, self._cancel = job, noise, device, cancel
         # Pooling measures from replicate 0, so a later batch repeats that one as its first column.
@@ -147,9 +148,7 @@ class Simulation:
     def _bind_cells(self, cells: Array, replicates: Array) -> dict[str, Floats]:
         """Returns the parameters' values in each cell."""
         job, upload = self._job, self._device.upload
-        places = np.unravel_index(cells, tuple(job.sizes.values())) if job.axes else ()
-        values = {name: np.full(len(cells), value) for name, value in job.fixed.items()}
-        values |= {name: axis[place] for (name, axis), place in zip(job.axes.items(), places, strict=True)}
+        values = {name: np.full(len(cells), value) for name, value in job.fixed.items()} | axes_at(job, cells)
         rows = [values[name] for name in (*job.model.parameters, *job.kind.parameters)]
         self._launcher.bind(
             cells=len(cells),

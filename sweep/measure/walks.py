@@ -9,8 +9,7 @@ from sweep.backends import Device
 from sweep.codegen import Program, assemble
 from sweep.job import Job
 from sweep.measure import rounds
-from sweep.measure.elementwise import kernel_operations
-from sweep.measure.grid import chosen_starts
+from sweep.measure.grid import axes_at, starts_of
 from sweep.measure.launcher import Launcher
 from sweep.model.faces import stocks
 
@@ -25,7 +24,7 @@ def program(job: Job) -> Program:
 def units(job: Job, orbits: Array, device: Device) -> Floats:
     """The size of an ordinary state on lines that begin at `orbits`: 1, or that of a smaller start."""
     rows = [job.model.variables.index(name) for name in stocks(job.model)]
-    sizes = abs(_own_starts(job, orbits, device)[1][rows]).max(axis=0, initial=0)
+    sizes = abs(starts_of(job, orbits, device)[rows]).max(axis=0, initial=0)
     return np.where((sizes > 0) & (sizes < 1), sizes, 1.0)
 
 
@@ -42,7 +41,7 @@ def walk(
 
     Each line has its count of them, and comes with a state, which is NaN to take the job's start.
     """
-    axes, starts = _own_starts(job, orbits, device)
+    axes, starts = axes_at(job, orbits // job.sizes["start"]), starts_of(job, orbits, device)
     budget, lines, ends = job.budget, len(counts), np.cumsum(counts)
     steps = max(budget.observe, ADAPTIVE_STEPS) if budget.is_adaptive else budget.transient + budget.observe
     with device.activated():
@@ -66,12 +65,3 @@ def walk(
         while (device.download(launcher.bound["age"]) >= 0).any():
             launcher.launch("walk", lines, windows * _COST_OF_A_WINDOW)
         return device.download(launcher.bound["starts"]), device.download(launcher.bound["ends"])
-
-
-def _own_starts(job: Job, orbits: Array, device: Device) -> tuple[dict[str, Floats], Floats]:
-    """The axes' values of orbits, and the starts that the job gives them."""
-    *along_axes, along_starts = np.unravel_index(orbits, tuple(job.sizes.values()))
-    axes = {name: axis[places] for (name, axis), places in zip(job.axes.items(), along_axes, strict=True)}
-    with device.activated():
-        cells, operations = orbits // job.sizes["start"], kernel_operations(device)
-        return axes, chosen_starts(job, along_starts % len(job.starts), cells, axes, operations)

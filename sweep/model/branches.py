@@ -1,4 +1,4 @@
-"""Name the smooth pieces of a map, for symbolic words.
+"""Name the smooth pieces of a map, for symbolic words, and tell a jump between two of them from a kink.
 
 With one border the letters are L (below it) and R (above it); with two they are L, M, N and R, for above
 neither, the first alone, the second alone, and both. More borders get numbers in brackets, a bit a border.
@@ -7,12 +7,19 @@ A step that the floor sends to 0 is written 0.
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
 from sweep.formula import expression as ex
 from sweep.formula.expression import Expr
 from sweep.model.model import Model
 
 FLOORED = -1
+_JUMP = 1e-9  # what a steep map can make of the error in the place of a border, which is about 1e-12
+
+
+def is_jump(one_side: Any, other_side: Any, size: Any) -> Any:
+    """Whether a map's values on the two sides of a border differ, in states of about this size."""
+    return abs(other_side - one_side) > _JUMP * size
 
 
 def branch_code(model: Model) -> Expr:

@@ -39,10 +39,7 @@ def basins(
     _choose_sides(ds, x, y)
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
     keys = draw_basins(ax, ds, x, y, annotate)
-    canvas.set_title(ax, canvas.caption_of(ds))
-    if legend:
-        canvas.add_legend(ax, keys)
-    return ax
+    return canvas.finish(ax, ds, keys if legend else ())
 
 
 def varying_starts(ds: xr.Dataset) -> list[str]:

@@ -61,9 +61,7 @@ def branches(ds: xr.Dataset, name: str = "basin_share", ax: Axes | None = None) 
     if name == "basin_share":
         ax.set_ylim(-0.03, 1.03)
     labels.put(ax, "y", labels.of_variable(found, name), name)
-    canvas.set_title(ax, canvas.caption_of(ds))
-    canvas.add_legend(ax, [*keys, *shade_pending(ax, found, ruler)], "branch")
-    return ax
+    return canvas.finish(ax, ds, [*keys, *shade_pending(ax, found, ruler)], "branch")
 
 
 def _with_branches(ds: xr.Dataset, name: str, along: str) -> xr.Dataset:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -17,7 +18,7 @@ from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 
 from sweep import markup
 from sweep.errors import JobError
-from sweep.job import fields
+from sweep.job import Job, fields
 from sweep.plot import labels, styles
 from sweep.plot.image import PaintedImage, Painter
 from sweep.plot.labels import caption as caption
@@ -136,6 +137,20 @@ def add_legend(
         owner.legend_ = legend
         internal._remove_method = owner._remove_legend  # type: ignore[attr-defined]
     return legend
+
+
+def finish(ax: Axes, ds: xr.Dataset, entries: Iterable[Entry], heading: str = "") -> Axes:
+    """Give the picture of a result its title and its key."""
+    set_title(ax, caption_of(ds))
+    add_legend(ax, entries, heading)
+    return ax
+
+
+def finish_point(ax: Axes, job: Job, entries: Iterable[Entry]) -> Axes:
+    """The same for the picture of a job without axes."""
+    set_title(ax, caption(job, job.fixed))
+    add_legend(ax, entries)
+    return ax
 
 
 def _legend_of(owner: Axes | Figure) -> FittedLegend | None:

@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from sweep.arrays import runs_of
 from sweep.plot import canvas, fates, labels, palette, raster
 from sweep.plot.raster import Key, Ruler
 from sweep.regime import Regime
@@ -61,7 +62,7 @@ def shade_pending(ax: Axes, ds: xr.Dataset, ruler: Ruler) -> list[Key]:
     """Hatch the stretches of a chart's axis that are not computed yet."""
     pending = is_pending(ds).values[ruler.cells]
     edges = (np.geomspace if ruler.log else np.linspace)(*ruler.limits, len(pending) + 1)
-    for low, high in edges[np.flatnonzero(np.diff(pending, prepend=False, append=False))].reshape(-1, 2):
+    for low, high in edges[runs_of(pending)]:
         ax.axvspan(
             low, high, facecolor="none", edgecolor=palette.current().hatching, hatch="xxx", lw=0, zorder=0.5
         )

@@ -21,7 +21,6 @@ Fate = tuple[int, int]  # a swatch, and how many attractors of that swatch come 
 RANKS = 7  # shades for attractors of one kind, after which they repeat
 DIRECTIONS = {"up": 1, "down": -1}
 UNKNOWN = (Regime.PENDING.value, Regime.UNDECIDED.value)
-LIVING = (Regime.PERIODIC.value, Regime.QUASIPERIODIC.value, Regime.CHAOTIC.value)
 
 
 def swatches_of(ds: xr.Dataset) -> xr.DataArray:

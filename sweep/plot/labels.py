@@ -17,6 +17,7 @@ Side = Literal["x", "y"]
 SIDES: tuple[Side, Side] = ("x", "y")
 
 _HARMLESS = re.compile(r"[A-Za-z0-9 \n.,:=()+-]*")  # means the same to TeX, to mathtext and to a reader
+_CAPTION_WIDTH = 120  # characters
 _SHOWN = "_sweep_shows"  # an attribute of a Matplotlib Axis
 
 
@@ -79,16 +80,16 @@ def name_on(ax: Axes, side: Side) -> str:
     return str(getattr(axis, _SHOWN, axis.get_label_text()))
 
 
-def caption(job: Job, values: Mapping[str, float], width: int = 120) -> str:
+def caption(job: Job, values: Mapping[str, float], width: int = _CAPTION_WIDTH) -> str:
     """The job's title over the values that are fixed in a picture."""
     settings = ", ".join(f"{name} = {value:.7g}" for name, value in values.items())
     heading = " ".join(markup.printable(job.title or job.model.name).split())
     return "\n".join(_shortened(text, width) for text in (heading, settings) if text)
 
 
-def caption_of(ds: xr.Dataset) -> str:
+def caption_of(ds: xr.Dataset, width: int = _CAPTION_WIDTH) -> str:
     fixed = {name: values.item() for name, values in parameters_of(ds).items() if values.size == 1}
-    return caption(job_of(ds), fixed)
+    return caption(job_of(ds), fixed, width)
 
 
 def _shortened(text: str, width: int) -> str:

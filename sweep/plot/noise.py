@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from sweep.analysis.results import parameters_of, require, varying_axes
+from sweep.analysis.results import require, varying_axes
 from sweep.arrays import Array
 from sweep.errors import JobError
 from sweep.job import fields
@@ -15,13 +15,13 @@ from sweep.job.noise import statistics
 from sweep.plot import canvas, labels, palette, raster
 from sweep.plot.charts import is_pending, label_of, shade_pending
 from sweep.plot.raster import Key
-from sweep.plot.series import COLOURS, sample_paths
+from sweep.plot.series import COLOURS, sample_paths, series_colour
 from sweep.plot.slices import slices
 from sweep.plot.variables import Layer, draw_maps
 from sweep.store import job_of
 
 MOST_CURVES = len(COLOURS)
-_REACH = 1.96  # standard errors on each side of a 95% confidence interval
+_CONFIDENCE = 1.96  # standard errors on each side of a 95% confidence interval
 _SHARES = ("extinction_risk", "harvest_frequency")
 _PANEL = (4.4, 2.5)
 
@@ -66,8 +66,7 @@ def compare(
     grid = grid.reshape(shape)
     _draw_rows(grid, results, names)
     for ax, ds in zip(grid[0], results, strict=True):
-        fixed = {name: values.item() for name, values in parameters_of(ds).items() if values.size == 1}
-        canvas.set_title(ax, canvas.caption(job_of(ds), fixed, width=44))
+        canvas.set_title(ax, canvas.caption_of(ds, width=44))
     for ax in grid[:-1].flat:
         ax.set_xlabel("")
     return grid
@@ -95,7 +94,7 @@ def _at_a_point(ds: xr.Dataset, names: Sequence[str]) -> Axes:
     ax = sample_paths(ds)
     lines = [
         f"{label_of(ds[name])}\n    {ds[name].values.item():.4g}"
-        + (f" ± {_REACH * ds[f'{name}_se'].values.item():.2g}" if f"{name}_se" in ds else "")
+        + (f" ± {_CONFIDENCE * ds[f'{name}_se'].values.item():.2g}" if f"{name}_se" in ds else "")
         for name in names
     ]
     text = "not computed yet" if is_pending(ds).any() else "\n".join([*lines, "(95% confidence)"])
@@ -178,10 +177,7 @@ def _draw_curves(ax: Axes, ds: xr.Dataset, name: str, across: str, by: str | Non
         _draw_curve(ax, ds.sortby(across), name, across, palette.INK, "")
     else:
         for number, value in enumerate(ds[by].values):
-            part, colour = (
-                ds.sel({by: value}).sortby(across),
-                palette.line(number) if palette.is_grey() else COLOURS[number],
-            )
+            part, colour = ds.sel({by: value}).sortby(across), series_colour(number)
             keys.append(_draw_curve(ax, part, name, across, colour, f"{by} = {value:.6g}"))
     if f"{name}_se" in ds:
         keys.append(Key((3,), "95% confidence", [np.array([0.8, 0.8, 0.8, 1])]))
@@ -195,8 +191,9 @@ def _draw_curves(ax: Axes, ds: xr.Dataset, name: str, across: str, by: str | Non
 def _draw_curve(ax: Axes, ds: xr.Dataset, name: str, across: str, colour: str, label: str) -> Artist:
     places, values = ds[across].values, ds[name].values
     if f"{name}_se" in ds:
-        reach = _REACH * ds[f"{name}_se"].values
-        ends = np.clip([values - reach, values + reach], *((0, 1) if name in _SHARES else (-np.inf, np.inf)))
+        margin = _CONFIDENCE * ds[f"{name}_se"].values
+        bounds = (0, 1) if name in _SHARES else (-np.inf, np.inf)
+        ends = np.clip([values - margin, values + margin], *bounds)
         if ax.get_yscale() == "log":
             ends[0] = np.maximum(ends[0], values / 10)
         ax.fill_between(places, ends[0], ends[1], color=colour, alpha=0.25, lw=0)

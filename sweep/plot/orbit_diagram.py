@@ -21,7 +21,7 @@ from sweep.plot.hysteresis import add_arrows
 from sweep.plot.legend import Entry
 from sweep.plot.orbit_marks import PLAIN, UNDECIDED, YIELD, Inked, OrbitMarks
 from sweep.plot.raster import Key, Ruler
-from sweep.regime import Regime
+from sweep.regime import LIVING, Regime
 from sweep.store import job_of
 
 _MARGIN = 0.03  # of the range of the attractors
@@ -61,10 +61,7 @@ def orbit_diagram(
         raise JobError("orbit diagram: exactly one parameter must vary; select a value of each other one")
     ax = canvas.axes_or_new(ax, canvas.CHART_SIZE)
     keys = draw_orbits(ax, ds, across.name, variable, overlays, points, limits, log)
-    canvas.set_title(ax, canvas.caption_of(ds))
-    if legend:
-        canvas.add_legend(ax, keys)
-    return ax
+    return canvas.finish(ax, ds, keys if legend else ())
 
 
 def draw_orbits(
@@ -133,7 +130,7 @@ def _by_direction(ds: xr.Dataset) -> tuple[Array, list[Key]]:
 
 def _by_attractor(ds: xr.Dataset) -> tuple[Array, list[Key]]:
     """Likewise. Extinction is plain to see, so it is no rival, and the first chaos stays plain."""
-    is_living = ds["regime"].isin(fates.LIVING)
+    is_living = ds["regime"].isin(LIVING)
     # Thin marks show few greys, so there all attractors are of one kind, and differ in rank alone.
     kinds = is_living * Regime.CHAOTIC.value if palette.is_grey() else fates.swatches_of(ds)
     swatches, ranks = fates.ranked(ds, kinds)

@@ -10,7 +10,7 @@ from sweep.arrays import Array, Floats
 from sweep.plot import palette, patterns, raster
 from sweep.plot.image import Detail, Screen
 from sweep.plot.raster import Key, Ruler
-from sweep.regime import Regime
+from sweep.regime import APERIODIC, Regime
 
 YIELD = "yield"
 CLEAR, UNDECIDED, PLAIN = range(3)  # the first inks; where marks meet, a later one wins
@@ -54,7 +54,7 @@ class OrbitMarks(Detail[Inked]):
             if self._variable == YIELD:
                 yield which, orbits.yields(which, length)
             else:
-                yield which, orbits.follow(which, length)[orbits.model.variables.index(self._variable)]
+                yield which, orbits.iterate(which, length)[orbits.model.variables.index(self._variable)]
 
     def ranges(self, log: bool) -> Floats:
         """The least and the greatest value of each orbit that can be drawn, or NaN.
@@ -89,13 +89,11 @@ class OrbitMarks(Detail[Inked]):
         orbits, inks, cells = self.content.orbits, self.content.inks, len(self.x.shown)
         size = len(heights) * cells
         solid, shaded, counts = np.zeros(size, np.uint8), np.zeros(size, np.uint8), np.zeros(size, np.intp)
-        is_dense = np.isin(orbits.stored["regime"], (Regime.CHAOTIC, Regime.QUASIPERIODIC))
+        is_dense = np.isin(orbits.stored["regime"], APERIODIC)
         for batch, values in self.samples(len(heights)):
             for dense in (False, True):
-                which, rows = (
-                    batch[is_dense[batch] == dense],
-                    _rows(values[is_dense[batch] == dense], heights),
-                )
+                is_chosen = is_dense[batch] == dense
+                which, rows = batch[is_chosen], _rows(values[is_chosen], heights)
                 inside = (rows >= 0) & (rows < len(heights))
                 each = inside.sum(axis=-1)
                 places = rows[inside].astype(int) * cells + np.repeat(which // orbits.starts, each)

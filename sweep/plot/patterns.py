@@ -126,16 +126,16 @@ def _add_dots(pixels: Array, lattice: _Lattice, looks: Sequence[Look], has_rims:
 
 def _outline(inside: Array, density: float) -> Array:
     """The pixels along the inner edge of a region, without its specks, slivers and pinholes."""
-    reach = max(round(_THINNEST_OUTLINED / 2 * density), 1)
-    solid = widened(~widened(~inside, reach), reach)
-    solid = ~widened(~widened(solid, reach), reach)
+    radius = max(round(_THINNEST_OUTLINED / 2 * density), 1)
+    solid = widened(~widened(~inside, radius), radius)
+    solid = ~widened(~widened(solid, radius), radius)
     return np.asarray(solid & widened(~solid, max(round(_LINE * density), 1)))
 
 
-def widened(marks: Array, reach: int) -> Array:
+def widened(marks: Array, radius: int) -> Array:
     """Each pixel takes the largest value within so many pixels, in an octagon."""
     marks = marks.copy()
-    for step in range(reach):
+    for step in range(radius):
         before = marks.copy()
         np.maximum(marks[1:], before[:-1], out=marks[1:])
         np.maximum(marks[:-1], before[1:], out=marks[:-1])

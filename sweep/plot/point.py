@@ -12,13 +12,14 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis.attractors import group
-from sweep.analysis.results import job_at, job_with, start_values
+from sweep.analysis.results import job_with, selected_job, start_values
 from sweep.analysis.stored import final_states
-from sweep.arrays import Floats
+from sweep.arrays import Floats, evenly_chosen
 from sweep.backends import devices
 from sweep.errors import JobError
-from sweep.job import Job, JobLike, as_job, fields
+from sweep.job import Job, JobLike, fields
 from sweep.measure import measure_chosen, trace
+from sweep.model.branches import is_jump
 from sweep.plot import palette
 from sweep.regime import Regime
 from sweep.store import job_of
@@ -92,10 +93,9 @@ def own_starts(job: Job) -> Floats:
 
 def point_of(source: JobLike | xr.Dataset, values: Mapping[str, float]) -> tuple[Job, list[Ending]]:
     """The job at one point, and how a few of its starts end."""
-    job = job_of(source) if isinstance(source, xr.Dataset) else as_job(source)
+    job = selected_job(source)
     if job.noise:
         raise JobError("noise: this picture is of deterministic orbits; draw sample_paths")
-    job = job_at(source) if isinstance(source, xr.Dataset) else job
     job = job_with(job, values)
     for name in job.axes:
         raise JobError(f"{name}: this picture is of one point, so it needs one value of {name}")
@@ -109,9 +109,7 @@ def point_of(source: JobLike | xr.Dataset, values: Mapping[str, float]) -> tuple
     if starts.shape[1] == len(job.starts) and job.resolved()["initial"] == fields.plain(job.model.starts):
         endings = [ending for place, ending in enumerate(endings_of(job, starts)) if ending.leader == place]
         return job, endings[:MOST_STARTS]
-    return job, endings_of(
-        job, starts[:, np.unique(np.linspace(0, starts.shape[1] - 1, MOST_STARTS).astype(int))]
-    )
+    return job, endings_of(job, starts[:, evenly_chosen(starts.shape[1], MOST_STARTS)])
 
 
 def states_from(job: Job, state: Floats, steps: int, backend: str = "auto") -> Floats:
@@ -142,7 +140,6 @@ def span_of(job: Job, courses: Sequence[Course]) -> tuple[float, float]:
 
 def graph(job: Job, low: float, high: float, iterate: int) -> tuple[Floats, Floats]:
     """Points on the graph of an iterate, with both ends of each jump and NaN between them."""
-    from sweep.bifurcation.piecewise import is_jump  # here, or every picture would wait for SciPy
 
     def image(states: Floats) -> Floats:
         return bounded(trace(job.model, job.fixed, states[None], 1, skip=iterate - 1).states[-1, 0])

@@ -48,10 +48,7 @@ def regimes(
     raster.plane_of(ds, x, y)
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
     keys = draw_regimes(ax, ds, x, y, annotate)
-    canvas.set_title(ax, canvas.caption_of(ds))
-    if legend:
-        canvas.add_legend(ax, keys)
-    return ax
+    return canvas.finish(ax, ds, keys if legend else ())
 
 
 def draw_regimes(

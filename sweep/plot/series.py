@@ -10,13 +10,20 @@ from matplotlib.ticker import MaxNLocator
 from sweep.analysis import fisheries
 from sweep.analysis.orbit import orbit
 from sweep.analysis.results import parameters_of
+from sweep.arrays import runs_of
 from sweep.errors import JobError
 from sweep.job import Job, JobLike, as_job, fields
 from sweep.plot import canvas, labels, palette, styles
+from sweep.plot.point import bounded
+from sweep.plot.trajectories import mark_harvest
 from sweep.store import job_of
 
 # Those of Okabe and Ito, which colour-blind readers can tell apart, and a grey.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#1a1a1a", "#8a8a8a")
+
+
+def series_colour(number: int) -> str:
+    return palette.line(number) if palette.is_grey() else COLOURS[number % len(COLOURS)]
 
 
 def sample_paths(
@@ -42,11 +49,10 @@ def sample_paths(
     paths = orbit(job, steps, harvest_from=harvest_from, replicates=replicates, **values)  # type: ignore[arg-type]
 
     ax = canvas.axes_or_new(ax, (9.5, 4.8))
-    heights = paths[variable].where(abs(paths[variable]) < 1e100).values
+    heights = bounded(paths[variable].values)
     for replicate, path in enumerate(heights.T):
-        colour = palette.line(replicate) if palette.is_grey() else COLOURS[replicate % len(COLOURS)]
-        style = {"color": colour, "alpha": max(min(1, 8 / replicates), 0.1)}
-        ax.plot(paths["step"], path, lw=0.9, **style)  # type: ignore[arg-type]
+        opacity = max(min(1, 8 / replicates), 0.1)
+        ax.plot(paths["step"], path, lw=0.9, color=series_colour(replicate), alpha=opacity)
     keys: list[Artist] = []
     # A replicate that has ended is 0 from then on. One with a delay may pass through 0 and live.
     is_zero = np.all([paths[name] == 0 for name in job.model.reported], axis=0)
@@ -55,11 +61,11 @@ def sample_paths(
         when = ends.argmax(axis=0)[ends.any(axis=0)]
         keys += ax.plot(when, 0 * when, "x", color=styles.ink(), label="extinction", zorder=3)
     if harvest_from:
-        keys.append(ax.axvline(harvest_from, color="0.4", lw=0.8, ls=":", label="harvest begins"))
+        keys.append(mark_harvest(ax, harvest_from))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     labels.put(ax, "x", "step")
     labels.put(ax, "y", labels.of_name(job, variable), variable)
-    return _finish(ax, paths, keys)
+    return canvas.finish_point(ax, job_of(paths), keys)
 
 
 def flow(
@@ -77,7 +83,7 @@ def flow(
     keys: list[Artist] = [*ax.plot(times, path["x"], color=styles.ink(), lw=1.4, label="stock")]
     keys.append(ax.axhline(fixed["B"], color=threshold, lw=0.9, ls="--", label="threshold B"))
     is_fished = np.diff(path["catch"].values) > 0
-    spans = times[np.flatnonzero(np.diff(is_fished, prepend=False, append=False))].reshape(-1, 2)
+    spans = times[runs_of(is_fished)]
     keys += [ax.axvspan(*span, color=fishing, lw=0, zorder=0, label="fishing") for span in spans][:1]
     if job.model.name == "on_off_hybrid" and (count := int(duration / fixed["dt"])) <= 200:
         decisions = orbit(job_of(path), count)["x"]
@@ -86,7 +92,7 @@ def flow(
     ax.set(xlabel="time", xlim=(0, duration))
     labels.put(ax, "y", labels.of_name(job, "x"), "x")
     ax.set_ylim(bottom=0)
-    return _finish(ax, path, keys)
+    return canvas.finish_point(ax, job_of(path), keys)
 
 
 def _job_and_values(source: JobLike | xr.Dataset, values: dict[str, float]) -> tuple[Job, dict[str, float]]:
@@ -95,10 +101,3 @@ def _job_and_values(source: JobLike | xr.Dataset, values: dict[str, float]) -> t
         return as_job(source), values
     job, parameters = job_of(source), parameters_of(source)
     return job, {name: parameters[name].item() for name in job.axes if parameters[name].size == 1} | values
-
-
-def _finish(ax: Axes, series: xr.Dataset, keys: list[Artist]) -> Axes:
-    job = job_of(series)
-    canvas.set_title(ax, canvas.caption(job, job.fixed))
-    canvas.add_legend(ax, keys)
-    return ax

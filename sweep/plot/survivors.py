@@ -17,7 +17,7 @@ from sweep.plot import canvas, fates, labels, palette, patterns, raster
 from sweep.plot.patchwork import Patches, distinct, draw_patchwork
 from sweep.plot.patterns import Look
 from sweep.plot.raster import Key, Ruler
-from sweep.regime import Regime
+from sweep.regime import LIVING, Regime
 from sweep.store import job_of
 
 _START_DECIDES = "the start decides"
@@ -48,10 +48,7 @@ def survivors(
     raster.plane_of(ds, x, y)
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
     keys = draw_survivors(ax, ds, x, y, annotate)
-    canvas.set_title(ax, canvas.caption_of(ds))
-    if legend:
-        canvas.add_legend(ax, keys, "survivors")
-    return ax
+    return canvas.finish(ax, ds, keys if legend else (), "survivors")
 
 
 def draw_survivors(ax: Axes, ds: xr.Dataset, x: str | None, y: str | None, annotate: bool) -> Sequence[Key]:
@@ -70,7 +67,7 @@ def species_of(ds: xr.Dataset) -> dict[int, str]:
 
 def absences(ds: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
     """The bits of the species that some living attractor of a cell lacks, and of those that all lack."""
-    is_living = ds["regime"].isin(fates.LIVING)
+    is_living = ds["regime"].isin(LIVING)
     lacking = (~_bits(ds) & sum(species_of(ds))).where(is_living, 0)
     somewhere = always = xr.DataArray(0)
     for mask in species_of(ds):
@@ -89,7 +86,7 @@ def _bits(ds: xr.Dataset) -> xr.DataArray:
 def _read(ds: xr.Dataset, x: Ruler, y: Ruler) -> Patches:
     ds = with_starts(raster.visible_part(ds, x, y))
     species, regime = species_of(ds), ds["regime"].astype(np.int32)
-    ends = xr.where(regime.isin(fates.LIVING), _bits(ds) & sum(species), -1 - regime)  # type: ignore[no-untyped-call]
+    ends = xr.where(regime.isin(LIVING), _bits(ds) & sum(species), -1 - regime)  # type: ignore[no-untyped-call]
     ends = ends.where(regime != Regime.EXTINCT.value, 0)
     places = min(ds.sizes["start"], _MOST_ENDS)
     listed = xr.apply_ufunc(

@@ -54,9 +54,7 @@ def trade_offs(ds: xr.Dataset, ax: Axes | None = None, *, shock: str = "fatal_sh
     ax.margins(0.05, 0.09)
     labels.put(ax, "x", labels.of_variable(ds, shock) if shock in ds else SHOCKS[shock], shock)
     labels.put(ax, "y", labels.of_variable(ds, "mean_yield"), "mean_yield")
-    canvas.set_title(ax, canvas.caption_of(ds))
-    canvas.add_legend(ax, keys)
-    return ax
+    return canvas.finish(ax, ds, keys)
 
 
 def _spread_along(best: pd.DataFrame, shock: str) -> pd.DataFrame:

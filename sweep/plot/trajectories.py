@@ -62,7 +62,7 @@ def cobweb(
     ax = canvas.axes_or_new(ax, (7.6, 5.6))
     line = draw_cobweb(ax, job, courses, graph(job, *limits, iterate), limits, iterate)
     ax.set_aspect("equal")
-    return _finish(ax, job, [line, *_keys([course.ending for course in courses])])
+    return canvas.finish_point(ax, job, [line, *_keys([course.ending for course in courses])])
 
 
 def time_series(
@@ -96,11 +96,11 @@ def time_series(
     for label, fill in (("catch", "0.3"), ("no catch", "white")) * has_catch:
         keys.append(Line2D([], [], ls="", marker="o", ms=5, mec="0.3", mfc=fill, label=label))
     if harvest_from:
-        keys.append(ax.axvline(harvest_from, color="0.4", lw=0.8, ls=":", label="harvest begins"))
+        keys.append(mark_harvest(ax, harvest_from))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     labels.put(ax, "x", "step")
     labels.put(ax, "y", labels.of_name(job, variable), variable)
-    return _finish(ax, job, keys)
+    return canvas.finish_point(ax, job, keys)
 
 
 def portrait(
@@ -126,7 +126,7 @@ def portrait(
     paths = [(ending, states_from(job, ending.final, ending.period or steps)) for ending in endings]
     ax = canvas.axes_or_new(ax, canvas.MAP_SIZE)
     draw_portrait(ax, job, [Course(*path, path[1]) for path in paths], names)
-    return _finish(ax, job, _keys(endings))
+    return canvas.finish_point(ax, job, _keys(endings))
 
 
 def usual_plane(model: Model) -> list[str]:
@@ -152,9 +152,8 @@ def draw_cobweb(
         ax.plot(settled[:-1], settled[1:], **_line_style(ending))
         ax.plot(way_in[0], way_in[0], **_line_style(ending, marker="o", ms=5, mfc="white", path_effects=[]))
         if 0 < ending.period < max(len(course.approach), len(course.settled)):
-            cycle = max(course.settled, course.approach, key=lambda states: len(states) > ending.period)[
-                -ending.period :, 0
-            ]
+            states = course.settled if len(course.settled) > ending.period else course.approach
+            cycle = states[-ending.period :, 0]
             ax.plot(cycle, cycle, **_line_style(ending, ls="", marker="o", ms=4, zorder=4, path_effects=[]))
     ax.set(xlim=limits, ylim=limits)
     label = labels.of_name(job, name)
@@ -171,6 +170,10 @@ def draw_series(ax: Axes, ending: Ending, heights: Floats, caught: Array | None 
     size = np.clip(0.75 * 72 * ax.bbox.width / canvas.figure_of(ax).dpi / len(heights), 1.5, 4.5)
     ax.plot(steps, heights, **_line_style(ending, lw=0.7))
     ax.scatter(steps, heights, s=size**2, c=fills, edgecolors=_outline(ending), linewidths=0.7, zorder=3)
+
+
+def mark_harvest(ax: Axes, first_step: int) -> Line2D:
+    return ax.axvline(first_step, color="0.4", lw=0.8, ls=":", label="harvest begins")
 
 
 def draw_portrait(ax: Axes, job: Job, courses: Sequence[Course], names: Sequence[str]) -> None:
@@ -207,12 +210,6 @@ def _keys(endings: Sequence[Ending]) -> list[Artist]:
     """One for each attractor, or other way to end."""
     named = {ending.name + f", no. {ending.rank + 1}" * (ending.rank > 0): ending for ending in endings}
     return [Line2D([], [], label=name, **_line_style(ending)) for name, ending in named.items()]
-
-
-def _finish(ax: Axes, job: Job, keys: Sequence[Artist]) -> Axes:
-    canvas.set_title(ax, canvas.caption(job, job.fixed))
-    canvas.add_legend(ax, keys)
-    return ax
 
 
 def _outline(ending: Ending, brightness: float = 0.6) -> str:

@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from sweep.shipped import PACKAGE, shipped
 from sweep.version import __version__
 
 UNRECORDED = "unrecorded"  # release 0.1.0 kept no fingerprints
@@ -51,17 +52,15 @@ def recorded(names: Iterable[str]) -> set[Algorithm]:
 
 @cache
 def current() -> Algorithm:
-    return Algorithm(__version__, fingerprint_of(Path(__file__).parents[1]))
+    return Algorithm(__version__, fingerprint_of(PACKAGE))
 
 
 def fingerprint_of(package: Path) -> str:
     """Comments, docstrings, blank lines and line endings do not count."""
-    # A wheel has the kernels inside the package, and a checkout beside it.
-    kernels = package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
     sources = [(path, _PYTHON_PROSE) for pattern in _PYTHON for path in package.glob(pattern)]
     sources += [
         (path, _CPP_PROSE)
-        for path in kernels.rglob("*")
+        for path in shipped("kernels", package).rglob("*")
         if path.suffix in (".h", ".cu") and path.parent.name != "entry"
     ]
     texts = (prose.sub(r"\1", path.read_text(encoding="utf-8")) for path, prose in sources)

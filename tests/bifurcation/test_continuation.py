@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sweep.bifurcation.continuation import follow
+from sweep.bifurcation.continuation import arc_through
 from sweep.bifurcation.events import Collision
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Axis, Plane
@@ -22,7 +22,7 @@ def test_rounding_on_a_very_unstable_cycle_does_not_break_its_curve():
     top = 0.01 * (3 / 1.02) ** 4
     guess = [0.01 / 3, top * (3 / (1 + 2 * top)) ** 4 - 0.01 / 81**2 - 1, *plane.coordinates([top])]
     seed, _, solved = system.project(np.array(guess)[:, None])
-    arc = follow(system, seed[:, 0])
+    arc = arc_through(system, seed[:, 0])
     assert solved.all()
     assert arc.finished
     assert sorted(arc.points[1, [0, -1]]) == pytest.approx([0, 1], abs=1e-9)

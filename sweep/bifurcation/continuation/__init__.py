@@ -1,7 +1,7 @@
 """Curves given by equations and inequalities. Nothing here knows of maps, cycles or their dimension."""
 
 from sweep.bifurcation.continuation.system import CLOSED, IMAGINARY_STEP, ON_WALL, System, shortest_steps
-from sweep.bifurcation.continuation.walk import SAG, SPACING, Arc, arclength, follow, last_where
+from sweep.bifurcation.continuation.walk import SAG, SPACING, Arc, arc_through, arclength, last_where
 
 __all__ = [
     "CLOSED",
@@ -11,8 +11,8 @@ __all__ = [
     "SPACING",
     "Arc",
     "System",
+    "arc_through",
     "arclength",
-    "follow",
     "last_where",
     "shortest_steps",
 ]

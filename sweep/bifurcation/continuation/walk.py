@@ -20,15 +20,20 @@ SAG = 2e-7  # the most that a chord may stray from the curve, so that crossings 
 SPACING = 1 / 256  # the longest chord, so that what changes along a straight curve is seen
 
 _LONGEST_STEP = 0.05  # a longer one could pass over a wall and back
+_FIRST_STEP = _LONGEST_STEP / 4  # two easy steps reach the longest
+_SHORTENING = 3  # of a step that failed: more than the doubling of an easy one, which so cannot undo it
 _CAUTIOUS_STEP = 1e-3  # the longest that may pass a place where curves cross
 _SHORTEST_STEP = 1e-7  # as `CLOSED`: the walk has stalled at a singular point
 _LEAST_COSINE = 0.97  # between the tangents at the ends of a step; at 14 degrees a cubic still fits well
+# Doubling a step doubles its angle, and makes 1 - cosine four times as large. This leaves room for that.
+_EASY_COSINE = 1 - (1 - _LEAST_COSINE) / 6
 _STRAY = 0.15  # the most that a step may miss its prediction by, as a share of its length: about tan(7°)
 _MAX_STEPS = 2000  # a hundred crossings of the plane
 _NEARLY_ENDED = 1e-2  # a walk that stalls with a limit this near has met the singularity at that end
 _ALONG_WALL = 100 * ON_WALL  # a margin this small at the seed is 0 all along the curve ...
 _MAGNIFIED = 1e-6  # ... but for rounding, which an unstable cycle can magnify to this
 _DETOUR = 1.01  # a step passes a point if the way through the point is no longer than this many steps
+_ENDS = (0, 0.999)  # of a piece of the spline, as shares of it; at 1 the next piece would answer
 _SECTIONS, _ROUNDS = 128, 4  # to close in on a place: they leave 2e-11 of a chord of `SPACING`
 
 
@@ -40,7 +45,7 @@ class Arc:
     finished: bool  # whether both ends are real ends
 
 
-def follow(system: System, seed: Floats) -> Arc:
+def arc_through(system: System, seed: Floats) -> Arc:
     """The whole curve through an admitted, regular point."""
     walk = _Walk(system, seed)
     start = _Corner.at(system, seed, np.ones_like(seed))
@@ -77,7 +82,7 @@ class _Corner:
     tangent: Floats
     orientation: float  # the same all along a curve, and opposite on its nearest neighbours
     landmarks: Floats
-    drift: Floats  # of the landmarks, along the tangent
+    landmark_slopes: Floats  # along the tangent
 
     @classmethod
     def at(cls, system: System, point: Floats, heading: Floats) -> "_Corner":
@@ -121,11 +126,11 @@ class _Walk:
 
     def march(self, start: _Corner) -> list[_Corner]:
         """Long steps, until one lands beyond the end or on the seed, or none succeeds."""
-        corners, earlier_gaps, length, grows = [start], self.gaps, _LONGEST_STEP / 4, True
+        corners, earlier_gaps, length, grows = [start], self.gaps, _FIRST_STEP, True
         while len(corners) < _MAX_STEPS and length > _SHORTEST_STEP:
             last = corners[-1]
             if (new := self.step(last, length)) is None:
-                length, grows = length / 3, False
+                length, grows = length / _SHORTENING, False
                 continue
             if (
                 len(corners) > 2
@@ -137,8 +142,7 @@ class _Walk:
             margins, gaps = self.system.limits(new.point)
             if not self.admits(margins, gaps, earlier_gaps) or self.is_singular(new):
                 break
-            # Doubling the step doubles the angle, and so makes 1 - cosine four times as large.
-            if grows and new.tangent @ last.tangent > 1 - (1 - _LEAST_COSINE) / 6:
+            if grows and new.tangent @ last.tangent > _EASY_COSINE:
                 length = min(2 * length, _LONGEST_STEP)
             earlier_gaps, grows = gaps, True
         return corners
@@ -150,9 +154,9 @@ class _Walk:
         if point is None or np.linalg.norm(point - guess) > _STRAY * length:
             return None
         new = _Corner.at(self.system, point, last.tangent)
-        surprise = abs(new.landmarks - last.landmarks - length * last.drift).max()
+        surprise = abs(new.landmarks - last.landmarks - length * last.landmark_slopes).max()
         if (
-            surprise > _STRAY * length * max(1, *abs(last.drift))
+            surprise > _STRAY * length * max(1, *abs(last.landmark_slopes))
             or not new.tangent @ last.tangent > _LEAST_COSINE
         ):
             return None
@@ -170,9 +174,8 @@ class _Walk:
         # A cubic bends most at an end. Only bending across the chord, in the plane, makes it stray.
         spans = np.hypot(*chords[:, :2].T)
         across = np.column_stack([chords[:, 1], -chords[:, 0]]) / np.maximum(spans, SAG)[:, None]
-        bends = [
-            abs((spline(along[:-1] + share * lengths, 2)[:, :2] * across).sum(1)) for share in (0, 0.999)
-        ]
+        bends = [abs((spline(along[:-1] + share * lengths, 2)[:, :2] * across).sum(1)) for share in _ENDS]
+        # A chord of length h strays from a curve of curvature k by k·h²/8.
         counts = np.maximum(lengths * np.sqrt(np.max(bends, axis=0) / (8 * SAG)), spans / SPACING)
         places = np.r_[0, np.cumsum(np.floor(counts) + 1)]
         points, _, solved = self.system.project(spline(np.interp(np.arange(places[-1]) + 1, places, along)).T)

@@ -53,9 +53,8 @@ class Event(System):
         if self.absent:
             last = plane.coordinates(path.states[-1])
             margins += [-abs(last[variable]) for variable in self.absent]
-        if (
-            plane.is_non_negative
-        ):  # a species that dies out leaves the cycle on a face, with curves of its own
+        if plane.is_non_negative:
+            # A species that dies out leaves the cycle on a face, with curves of its own.
             totals = plane.coordinates([sum(values) for values in zip(*path.states[1:], strict=True)])
             gaps += [total for variable, total in enumerate(totals) if variable not in self.absent]
             margins += list(point[2:])

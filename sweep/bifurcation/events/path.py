@@ -9,7 +9,7 @@ import numpy as np
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import Parameters, State
 from sweep.bifurcation.branch import Branch
-from sweep.bifurcation.matrices import Rows, as_stack, eigenvalues
+from sweep.bifurcation.matrices import Matrix, as_stack, eigenvalues
 
 
 class Path(NamedTuple):
@@ -29,7 +29,7 @@ class Path(NamedTuple):
             states.append(values[:count])
         return cls(parameters, branches, states, values[count:])
 
-    def matrix(self, block: Sequence[int]) -> Rows:
+    def matrix(self, block: Sequence[int]) -> Matrix:
         """The derivative's entries in these rows and columns."""
         count = len(self.states[0])
         return [[self.derivative[row * count + column] for column in block] for row in block]

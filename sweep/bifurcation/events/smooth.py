@@ -100,12 +100,12 @@ class Exchange(Fold):
     column: int
 
     def _equations(self, point: Any, path: Path) -> list[Any]:
-        axis, drift = self.plane.axes[self.axis], [0 * point[0]] * len(self.plane.units)
+        axis, sensitivity = self.plane.axes[self.axis], [0 * point[0]] * len(self.plane.units)
         for branch, state in zip(self.cycle, path.states, strict=False):
-            drift = branch.drift(axis.name)([*state, *drift], path.parameters)
+            sensitivity = branch.sensitivity(axis.name)([*state, *sensitivity], path.parameters)
         width, unit = axis.high - axis.low, self.plane.units[self.block[self.column]]
         replaced = [
-            [*row[: self.column], drift[variable] * width / unit, *row[self.column + 1 :]]
+            [*row[: self.column], sensitivity[variable] * width / unit, *row[self.column + 1 :]]
             for variable, row in zip(self.block, matrices.less(path.matrix(self.block), 1), strict=True)
         ]
         equations = super()._equations(point, path)

@@ -18,7 +18,7 @@ from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 from sweep.formula.evaluation import Evaluator
 
-_ASIDE = 1e-6  # how far from the curve its two sides are tried
+_ASIDE = 1e-6  # how far from the curve its two sides are tried: far beyond the error of its points
 _BLOCK, _TRANSIENT_BLOCKS, _WATCHED_BLOCKS = 128, 4, 24  # steps to a block, and blocks
 _TOUCHES, _AVOIDS = 0.01, 0.03  # distances from the unstable cycle, as shares of the attractor's width
 _AT_REST = 1e-4  # an orbit narrower than this share of its size is still settling on a point
@@ -93,9 +93,8 @@ def _one_sided(trials: Floats, plane: Plane, piecewise: PiecewiseMap) -> Array:
             np.minimum(record, offsets.min(axis=0, where=offsets > 0, initial=np.inf), out=record)
         own, other = nearest[[0, 1], [0, 1]], nearest[[0, 1], [1, 0]]
         width = most - least
-        is_alone = (width > np.maximum(_AT_REST * abs(target), _ASIDE * plane.units[0])) & (
-            other > _AVOIDS * width
-        )
+        is_moving = width > np.maximum(_AT_REST * abs(target), _ASIDE * plane.units[0])
+        is_alone = is_moving & (other > _AVOIDS * width)
         found = live[(is_alone & (own < _TOUCHES * width)).any(axis=0)]
         # Once both orbits have come near, or come to rest, no later step can change the verdict.
         live, orbit, least, most, nearest = (

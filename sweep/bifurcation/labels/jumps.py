@@ -15,7 +15,7 @@ from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import selected, stacked
 from sweep.bifurcation.events import BEYOND, Collision
 from sweep.bifurcation.found import is_stable
-from sweep.bifurcation.labels.rows import NOISE, by_majority
+from sweep.bifurcation.labels.rows import SIGNLESS, by_majority
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.formula.derivative import derivative
 from sweep.formula.evaluation import Evaluator
@@ -60,7 +60,7 @@ def _fate(event: Collision, points: Floats, piecewise: PiecewiseMap) -> Array:
         taken = np.where(comes_home[live], season * (is_home.argmax(axis=0) + 1), steps)
         signs = np.sign(stacked(slope([orbit[:-1]], {**here, **clocks}), orbit[:-1])[0])
         order[live] *= signs.prod(axis=0, where=np.arange(steps)[:, None] < taken)
-        rests[live] = ~comes_home[live] & ~(abs(depths[-1] - depths[-2]) > NOISE)
+        rests[live] = ~comes_home[live] & ~(abs(depths[-1] - depths[-2]) > SIGNLESS)
         goes_on = ~(comes_home | rests)[live]
         live, x = live[goes_on], orbit[-1, goes_on]
         if not len(live):

@@ -18,9 +18,9 @@ from sweep.arrays import Array, Floats
 from sweep.bifurcation.branch import Branch
 from sweep.bifurcation.events import Collision, Path
 from sweep.bifurcation.found import is_stable
-from sweep.bifurcation.labels.rows import NOISE, blank, is_zero_all_along, real_test
+from sweep.bifurcation.labels.rows import SIGNLESS, blank, is_zero_all_along, real_test
 from sweep.bifurcation.matrices import eigenvalues
-from sweep.bifurcation.piecewise import is_jump
+from sweep.model.branches import is_jump
 
 _BLOCK, _BLOCKS = 32, 64  # steps of the normal form between two looks at it, and looks
 _ESCAPED = 1e6  # its attractors are of order 1
@@ -101,7 +101,7 @@ class Sides:
         """The rules need this. The two derivatives then differ by a matrix of rank 1."""
         change = np.nan_to_num(self._path.matrices() - self._across.matrices())[len(self.own) // 2]
         values = np.linalg.svd(change * self._units / self._units[:, None], compute_uv=False)
-        return bool((values[1:] <= NOISE * values[0]).all())
+        return bool((values[1:] <= SIGNLESS * values[0]).all())
 
 
 def _is_bounded(left: Array, right: Array) -> Array:

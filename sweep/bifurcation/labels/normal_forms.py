@@ -21,9 +21,8 @@ from sweep.bifurcation.events import Smooth
 from sweep.bifurcation.matrices import null_vectors, solved
 
 _TURNS = np.exp(2j * np.pi * np.arange(3) / 3)[:, None, None]  # three angles part the harmonics in use
-_LEAST_SIZE = (
-    1e-2  # where both terms are mere rounding, as along a straight family of cycles, so is the share
-)
+# Where both terms are mere rounding, as along a straight family of cycles, this keeps their share near 0.
+_LEAST_SIZE = 1e-2
 
 
 class NormalForm:

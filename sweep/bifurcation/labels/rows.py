@@ -14,12 +14,12 @@ from sweep.bifurcation.events import Collision
 from sweep.bifurcation.matrices import nearest_unit_pair
 from sweep.bifurcation.piecewise import PiecewiseMap
 
-NOISE = 1e-7  # a test function of order 1 has no sign below this: near a double root it keeps half its digits
+SIGNLESS = 1e-7  # a test function of order 1 is 0 below this: near a double root it keeps half its digits
 _SAME_ROW = 1e-9  # a special point this near a row is that row
 _EXACT = 1e-7  # so is one where the test function is this share of its value at the next row
 _AT_WALL = 1e-6  # a curve whose end has no more clearance than this ends at the wall
 _INSIDE = 1e-4  # an end nearer to the plane's edge is none: borders tend to merge where a parameter is 0
-_VOTERS = 5
+_VOTERS = 5  # neighbours along a curve, so that two stray verdicts in a row are outvoted
 
 # Values at points, as (component, point). It has a zero where it turns round, so a sign needs no convention.
 Test: TypeAlias = Callable[[Floats], Floats]
@@ -77,16 +77,14 @@ def with_zeros(curve: Curve, names: Array, tests: Iterable[tuple[str, Test]]) ->
             if distances.min() < _SAME_ROW:
                 names[before + distances.argmin()] = name
             else:
-                points, names = (
-                    np.insert(points, before + 1, zero, axis=1),
-                    np.insert(names, before + 1, name),
-                )
+                points = np.insert(points, before + 1, zero, axis=1)
+                names = np.insert(names, before + 1, name)
     return replace(curve, points=points), names
 
 
 def _sign_changes(values: Floats) -> list[tuple[int, Floats]]:
     """The last row before each change, and a value from that side."""
-    clear = np.flatnonzero(np.linalg.norm(values, axis=0) > NOISE)
+    clear = np.flatnonzero(np.linalg.norm(values, axis=0) > SIGNLESS)
     turns = np.flatnonzero((values[:, clear[:-1]] * values[:, clear[1:]]).sum(axis=0) < 0)
     return [
         (first + int(np.argmin(values[:, first] @ values[:, first : last + 1] > 0)) - 1, values[:, first])
@@ -95,7 +93,7 @@ def _sign_changes(values: Floats) -> list[tuple[int, Floats]]:
 
 
 def is_zero_all_along(values: Floats) -> bool:
-    return bool((np.linalg.norm(values, axis=0) < NOISE).mean() > 0.5)
+    return bool((np.linalg.norm(values, axis=0) < SIGNLESS).mean() > 0.5)
 
 
 def remembered(function: Callable[[Floats], Result]) -> Callable[[Floats], Result]:
@@ -120,7 +118,7 @@ def complex_test(multipliers: Array) -> Floats:
     if multipliers.shape[-1] < 2:
         return np.full((1, len(multipliers)), np.nan)
     first, second = np.take_along_axis(multipliers, nearest_unit_pair(multipliers), -1).T
-    is_pair = (abs(first.imag) > NOISE) & (abs(first.imag + second.imag) < NOISE)
+    is_pair = (abs(first.imag) > SIGNLESS) & (abs(first.imag + second.imag) < SIGNLESS)
     return np.where(is_pair, abs(first) - 1, np.nan)[None]
 
 

@@ -16,7 +16,7 @@ from sweep.bifurcation.curve import Curve
 from sweep.bifurcation.events import Exchange, Flip, Fold, NeimarkSacker, Smooth
 from sweep.bifurcation.labels.normal_forms import NormalForm
 from sweep.bifurcation.labels.rows import (
-    NOISE,
+    SIGNLESS,
     Rows,
     Test,
     blank,
@@ -48,7 +48,7 @@ def smooth_rows(curve: Curve, event: Smooth, piecewise: PiecewiseMap) -> Rows:
         if is_zero_all_along(values := test(curve.points)):  # by symmetry; no normal form here applies
             is_generic = False
         else:
-            names[[end for end in (0, -1) if abs(values[0, end]) < NOISE]] = name
+            names[[end for end in (0, -1) if abs(values[0, end]) < SIGNLESS]] = name
     curve, names = with_zeros(curve, names, tests)
     subtypes = blank(len(names))
     if isinstance(event, Fold):
@@ -57,7 +57,9 @@ def smooth_rows(curve: Curve, event: Smooth, piecewise: PiecewiseMap) -> Rows:
         curve, names, subtypes = _criticalities(curve, event, names, spectrum)
     # Where a cycle shrinks away, every test function tends to 0. The point belongs to the shorter cycle.
     names[(event.shrinkage(curve.points) < _SHRUNK) & (names != "border")] = ""
-    return Rows(curve, np.asarray((abs(spectrum(curve.points)[1]) < 1 + NOISE).all(axis=1)), subtypes, names)
+    return Rows(
+        curve, np.asarray((abs(spectrum(curve.points)[1]) < 1 + SIGNLESS).all(axis=1)), subtypes, names
+    )
 
 
 def _multiplier_tests(event: Smooth, spectrum: _Spectrum) -> list[tuple[str, Test]]:

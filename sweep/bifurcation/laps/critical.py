@@ -7,9 +7,10 @@ import numpy as np
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.batches import stacked
 from sweep.bifurcation.laps.pieces import BESIDE, Cells
-from sweep.bifurcation.piecewise import is_jump
+from sweep.model.branches import is_jump
 
 SMOOTH = -1
+_TOUCHING = 1.5 * BESIDE  # relative: an end that stops short of a pole is `BESIDE` from it
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Joints:
 
 def find_joints(cells: Cells, steps: int) -> Joints:
     pieces = cells.pieces
-    touch = pieces.ends[0, 1:] - pieces.ends[1, :-1] <= 1.5 * BESIDE * abs(pieces.ends[0, 1:])
+    touch = pieces.ends[0, 1:] - pieces.ends[1, :-1] <= _TOUCHING * abs(pieces.ends[0, 1:])
     left = np.flatnonzero(touch & (np.diff(pieces.cell) == 0))
     right = left + 1
     trend = np.sign(pieces.images[1] - pieces.images[0])

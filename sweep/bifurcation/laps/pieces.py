@@ -12,9 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
-from sweep.arrays import Array, Floats
+from sweep.arrays import Array, Floats, evenly_chosen
 from sweep.bifurcation.batches import Parameters, selected, stacked
-from sweep.bifurcation.laps.roots import Family, Knots
+from sweep.bifurcation.laps.roots import Functions, Knots
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.errors import JobError
 from sweep.formula import expression as ex
@@ -27,6 +27,9 @@ from sweep.model import Model
 MAX_PIECES = 64  # the second iterate then has thousands of laps
 BESIDE = 1e-12  # the relative distance of the two knots that flank a zero
 NEARLY_ZERO = 1e-100  # stands for 0, where the map may be undefined; its cube is still a number
+_NARROWEST = 4 * BESIDE  # an interval no wider lies between the flanks of zeros, and is no piece
+_STARTS = 16  # of the job's own, at most, to learn how large a state is
+_HEADROOM = 1 / 8  # of the sampled range of a map, for peaks between the samples
 _OFF_CENTRE = 0.382  # a share of an interval, the golden section, that keeps a sample off round values
 _TAME = 1e-3  # a value that changes by more than this share within `BESIDE` is at a pole
 _NARROWINGS = 200  # of the range of a map, which settles in a few unless it shrinks to a point
@@ -48,7 +51,7 @@ class Cells:
 
     @classmethod
     def of(cls, job: Job, piecewise: PiecewiseMap, parameters: Parameters, count: int) -> "Cells":
-        some = np.unique(np.linspace(0, len(job.starts) - 1, 16).astype(int))
+        some = evenly_chosen(len(job.starts), _STARTS)
         largest = abs(job.starts.values(some, np.zeros(count, int), parameters)[0]).max(axis=-1)
         return cls(piecewise, parameters, np.where(np.isfinite(largest) & (largest > 0), largest, 1.0))
 
@@ -66,7 +69,7 @@ class Cells:
     def at(self, cell: Array) -> Parameters:
         return selected(self.parameters, cell)
 
-    def family(self, expression: Expr) -> Family:
+    def functions(self, expression: Expr) -> Functions:
         evaluator = Evaluator([expression], self.map.variables)
         return lambda x, cell: stacked(evaluator([x], self.at(cell)), x)[0]
 
@@ -95,7 +98,7 @@ class Pieces:
 def _monotone_pieces(cells: Cells) -> Pieces:
     cell, x = _cuts(cells)
     widths = np.diff(x)
-    is_piece = (np.diff(cell) == 0) & (widths > 4 * BESIDE * abs(x[1:])) & (x[:-1] * x[1:] >= 0)
+    is_piece = (np.diff(cell) == 0) & (widths > _NARROWEST * abs(x[1:])) & (x[:-1] * x[1:] >= 0)
     cell, ends = cell[1:][is_piece], np.stack([x[:-1], x[1:]])[:, is_piece]
     if len(cell) and np.bincount(cell).max() > MAX_PIECES:
         raise _too_intricate()
@@ -128,12 +131,12 @@ def _cuts(cells: Cells) -> tuple[Array, Floats]:
     cuts = []
     for expression in _cutting_functions(model):
         # Two zeros that are closer than the knots have an extremum between them.
-        after, extrema = knots.zeros(cells.family(derivative(expression, *cells.map.variables)))
+        after, extrema = knots.zeros(cells.functions(derivative(expression, *cells.map.variables)))
         knots = knots.including(after, *_flanks(extrema))
-        after, zeros = knots.zeros(cells.family(expression))
+        after, zeros = knots.zeros(cells.functions(expression))
         cuts.append((knots.owner[after], zeros))
         knots = knots.including(after, *_flanks(zeros))
-    finite = np.isfinite(cells.family(model.updates[0])(knots.x, knots.owner))
+    finite = np.isfinite(cells.functions(model.updates[0])(knots.x, knots.owner))
     continues = (np.diff(knots.owner) == 0) & (np.diff(np.sign(knots.x)) == 0) & finite[:-1] & finite[1:]
     is_end = finite & ~(np.r_[False, continues] & np.r_[continues, False])
     cell, x = map(np.concatenate, zip(*cuts, (knots.owner[is_end], knots.x[is_end]), strict=True))
@@ -186,14 +189,14 @@ def _first_knots(cells: Cells) -> Knots:
         even = low + (high - low) * (np.arange(_EVEN_KNOTS) + _OFF_CENTRE) / _EVEN_KNOTS
         x = np.sort(np.clip(np.hstack([x, even]), low, high))
     for phase in phases:
-        if (abs(np.diff(cells.family(phase)(x, np.arange(len(cells))[:, None]))) > 1).any():
+        if (abs(np.diff(cells.functions(phase)(x, np.arange(len(cells))[:, None]))) > 1).any():
             raise _too_intricate()
     distinct = np.diff(x, prepend=-np.inf) > 0
     return Knots(np.nonzero(distinct)[0], x[distinct])
 
 
 def _range(cells: Cells, x: Floats) -> tuple[Floats, Floats]:
-    """Bounds for each row of `x` that hold the map's values, with room for peaks between the samples."""
+    """Bounds for each row of `x` that hold the map's values."""
     model, parameters = cells.map.model, cells.at(np.arange(len(cells))[:, None])
     low, high = x[:, :1], x[:, -1:]
     if (modulus := model.modulus(model.updates[0])) is not None:
@@ -204,7 +207,7 @@ def _range(cells: Cells, x: Floats) -> tuple[Floats, Floats]:
     for _ in range(_NARROWINGS):
         reached = np.where((low <= x) & (x <= high) & np.isfinite(values), values, 0)
         least, most = reached.min(axis=1, keepdims=True), reached.max(axis=1, keepdims=True)
-        room = (most - least) / 8 + NEARLY_ZERO * cells.scale[:, None]
+        room = (most - least) * _HEADROOM + NEARLY_ZERO * cells.scale[:, None]
         if ((least - room <= low) & (high <= most + room)).all():
             break
         low, high = np.maximum(low, least - room), np.minimum(high, most + room)

@@ -9,14 +9,14 @@ from scipy.optimize.elementwise import find_root
 
 from sweep.arrays import Array, Floats
 
-Family: TypeAlias = Callable[[Floats, Array], Floats]  # (x, which function each x belongs to) -> values
+Functions: TypeAlias = Callable[[Floats, Array], Floats]  # (x, which function each x belongs to) -> values
 
 EPSILON = float(np.finfo(float).eps)
 _HUGE = 1e300  # stands in for infinity at a pole, where `find_root` would give up
 _MAX_STEPS = 400  # enough to halve a bracket down to a zero a hundred decades smaller
 
 
-def solve(function: Family, low: Floats, high: Floats, owner: Array) -> Floats:
+def solve(function: Functions, low: Floats, high: Floats, owner: Array) -> Floats:
     """The zero in each bracket, to the last digits, by the method of Chandrupatla (1997)."""
     if not len(owner):
         return low
@@ -32,12 +32,12 @@ def solve(function: Family, low: Floats, high: Floats, owner: Array) -> Floats:
 
 @dataclass(frozen=True)
 class Knots:
-    """The places at which a family of functions is sampled, in order of owner and then of x."""
+    """The places at which many functions are sampled, in order of owner and then of x."""
 
     owner: Array
     x: Floats
 
-    def zeros(self, function: Family, values: Floats | None = None) -> tuple[Array, Floats]:
+    def zeros(self, function: Functions, values: Floats | None = None) -> tuple[Array, Floats]:
         """The knots after which the sign changes, and the zeros there. No bracket spans x = 0."""
         signs = np.sign(function(self.x, self.owner) if values is None else values)
         joined = (self.owner[:-1] == self.owner[1:]) & ((self.x[:-1] >= 0) | (self.x[1:] <= 0))

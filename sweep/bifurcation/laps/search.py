@@ -15,14 +15,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sweep.arrays import Array, Floats
+from sweep.arrays import Array, Floats, counted_out
 from sweep.bifurcation.found import Cycles, shorter_periods
 from sweep.bifurcation.laps.pieces import Cells
-from sweep.bifurcation.laps.roots import EPSILON, Family, Knots, solve
+from sweep.bifurcation.laps.roots import EPSILON, Functions, Knots, solve
 from sweep.errors import JobError
 
 MAX_LAPS = 200_000  # at once: with their knots they take some hundred megabytes
 SAME = 1e-7  # points that agree this well, relative to their cycle's size, are one point
+_CLOSER = 100  # a step agrees with its lap this many times better than that, unless it takes another branch
 _CELLS_AT_ONCE = 2048
 _LEAST_KNOTS = 8  # on a rising lap, however short
 _KNOTS_PER_E_FOLD = 5
@@ -78,7 +79,7 @@ class _Laps:
             x, slope, curvature = value, first * slope, second * slope**2 + first * curvature
         return x, slope, curvature, error
 
-    def excess(self, order: int) -> Family:
+    def excess(self, order: int) -> Functions:
         """The iterate minus x, or its first or second derivative."""
         return lambda x, lap: self.iterate(x, lap)[order] - (x, 1, 0)[order]
 
@@ -147,8 +148,7 @@ def _split(laps: _Laps, images: Floats) -> _Laps:
 
 def _ragged(counts: Array) -> tuple[Array, Array]:
     """The row and the column of each entry of a table whose rows have these lengths."""
-    row = np.repeat(np.arange(len(counts)), counts)
-    return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+    return np.repeat(np.arange(len(counts)), counts), counted_out(counts)
 
 
 def _cycles_in(laps: _Laps) -> Cycles:
@@ -162,7 +162,7 @@ def _cycles_in(laps: _Laps) -> Cycles:
     parameters = cells.at(cell)
     branches = np.array([cells.map.locate([row], parameters) for row in points])
     jets = np.array([cells.jet(*step, parameters) for step in zip(branches, points, strict=True)])
-    is_cycle = (abs(jets[:, 0] - values) <= tolerance / 100).all(axis=0) & (x == points.max(axis=0))
+    is_cycle = (abs(jets[:, 0] - values) <= tolerance / _CLOSER).all(axis=0) & (x == points.max(axis=0))
     for shift in shorter_periods(len(points)):
         is_cycle &= (abs(np.roll(points, shift, axis=0) - points) > tolerance).any(axis=0)
 

@@ -15,7 +15,7 @@ from sweep.bifurcation.laps.search import find_cycles
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 from sweep.bifurcation.progress import Progress
-from sweep.bifurcation.seeding import Family, Guesses, Hints, families, local_guesses
+from sweep.bifurcation.seeding import CycleGroup, Guesses, Hints, cycle_groups, local_guesses
 from sweep.job import Job
 
 CRISIS_STEPS = 2  # the critical value, and its image
@@ -55,15 +55,15 @@ class LapSurvey:
 
     def guesses(self, plane: Plane) -> Iterator[Guesses]:
         for batch in self.cycles:
-            for family in families(batch, self.places, self.map, plane):
-                yield from local_guesses(family)
-                yield from self._crises(family, batch.cell[family.members], plane)
+            for group in cycle_groups(batch, self.places, self.map, plane):
+                yield from local_guesses(group)
+                yield from self._crises(group, batch.cell[group.members], plane)
         yield from self._returns_to_borders(plane)
 
-    def _crises(self, family: Family, cell: Array, plane: Plane) -> Iterator[Guesses]:
-        joints, multiplier = self.joints, family.cycles.multipliers[family.members, 0]
-        is_repelling = (abs(multiplier) if len(family.cycle) <= ALL_CRISES_UP_TO else multiplier) > 1
-        is_target = bool(family.absent) | is_repelling
+    def _crises(self, group: CycleGroup, cell: Array, plane: Plane) -> Iterator[Guesses]:
+        joints, multiplier = self.joints, group.cycles.multipliers[group.members, 0]
+        is_repelling = (abs(multiplier) if len(group.cycle) <= ALL_CRISES_UP_TO else multiplier) > 1
+        is_target = bool(group.absent) | is_repelling
         cycle, joint = np.nonzero((cell[:, None] == joints.cell) & joints.is_critical & is_target[:, None])
         for steps in range(1, CRISIS_STEPS + 1):
             for (place, *numbers), which in groups(
@@ -72,10 +72,10 @@ class LapSurvey:
                 approach = self.map.itinerary(numbers)
                 wall = None if place == SMOOTH else approach[0].borders[place]
                 points = np.vstack(
-                    [family.points[:, cycle[which]], *plane.coordinates([joints.x[joint[which]]])]
+                    [group.points[:, cycle[which]], *plane.coordinates([joints.x[joint[which]]])]
                 )
-                for phase in range(len(family.cycle)):
-                    yield Crisis(plane, family.cycle, family.absent, phase, approach, wall), points
+                for phase in range(len(group.cycle)):
+                    yield Crisis(plane, group.cycle, group.absent, phase, approach, wall), points
 
     def _returns_to_borders(self, plane: Plane) -> Iterator[Guesses]:
         """A border's own orbit points to cycles whose windows are too narrow to hold a surveyed place."""

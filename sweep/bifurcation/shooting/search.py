@@ -27,18 +27,18 @@ MAX_CYCLES = 2000  # in one cell; beyond these, random guesses take minutes and 
 
 _EFFORT = 2**15  # the orbits of a first round, times their period and their variables
 _ORBITS = (1, 1024)  # but at least and at most these in a cell
-_ROUNDS = 6
+_ROUNDS = 6  # at most; the last has 32 times the orbits of the first
 _STEPS = 48  # of an orbit, beside twice the period
 _NUDGES = (-2.5, -0.5)  # the decades by which an orbit starts beside a known cycle
 _NEIGHBOURS = 2  # of a cell, for each axis
 _NEAR_RETURN = 0.1  # an orbit that closes this well is near a cycle, if not in this cell
 _CELLS_AT_ONCE = 2048
-_TELLING = 6  # so many cycles, at each of two periods in a row, show the exponential growth of chaos
-_OVER = 2  # a forecast must exceed the limit by this factor
+_FEWEST_TO_FORECAST = 6  # so many cycles, at two periods in a row, show the exponential growth of chaos
+_FORECAST_MARGIN = 2  # a forecast is rough, and must exceed the limit by this factor
 
 
 @dataclass(frozen=True)
-class Found:
+class Findings:
     """The cycles of one period, and what falls short of being one."""
 
     cycles: Cycles
@@ -69,7 +69,7 @@ class Search:
         if count:
             self.neighbours = KDTree(places.T).query(places.T, k=range(2, count + 2))[1]
 
-    def up_to(self, max_period: int, limit: int, progress: Progress = SILENT) -> list[Found]:
+    def up_to(self, max_period: int, limit: int, progress: Progress = SILENT) -> list[Findings]:
         """Refuses as soon as it is plain that some cell has more than `limit` cycles."""
         found, counts = [], []
         for period in progress.over(range(self.season, max_period + 1, self.season)):
@@ -78,24 +78,24 @@ class Search:
             _check_count(np.array(counts), self.season, max_period, limit)
         return found
 
-    def _of_period(self, period: int, limit: int) -> Found:
+    def _of_period(self, period: int, limit: int) -> Findings:
         space, collection = self.space, Collection(self.shooter, self.space, period)
         self.known.append(collection)
         active = np.arange(len(space))
         for number in range(_ROUNDS):
             share = self.effort / (len(active) * period * len(space.scale))
             cell = np.repeat(active, int(np.clip(share, *_ORBITS)) * 2**number)
-            spelt = self._spelt(cell, period)
+            worded = self._of_random_words(cell, period)
             if not number:
-                virtual = self._virtual(*spelt)
+                virtual = self._virtual(*worded)
             cell, guesses = self._from_orbits(cell, period, is_first=not number)
             which, points = self.shooter.solve(space, cell, guesses)
-            new = collection.add(np.r_[cell[which], spelt[0]], np.concatenate([points, spelt[1]], axis=-1))
+            new = collection.add(np.r_[cell[which], worded[0]], np.concatenate([points, worded[1]], axis=-1))
             active = np.unique(collection.cell[new])
             if not len(active) or np.bincount(collection.cell).max() > limit:
                 break
             self._spread(collection, new)
-        return Found(collection.cycles(), virtual, self._returns(period))
+        return Findings(collection.cycles(), virtual, self._returns(period))
 
     def _from_orbits(self, cell: Array, period: int, is_first: bool) -> tuple[Array, Floats]:
         space, random = self.space, self.random
@@ -132,7 +132,7 @@ class Search:
         steps = self.season * distances.argmin(axis=0) + np.arange(period)[:, None, None]
         return np.take_along_axis(orbits, steps, 0), distances.min(axis=0)
 
-    def _spelt(self, cell: Array, period: int) -> tuple[Array, Floats, Floats]:
+    def _of_random_words(self, cell: Array, period: int) -> tuple[Array, Floats, Floats]:
         """The cells, points and words of the cycles of random words."""
         points = np.array([self.space.random_states(cell, self.random) for _ in range(period)])
         word = self.shooter.outcomes(points, self.space.at(cell))
@@ -168,12 +168,14 @@ def _check_count(counts: Array, season: int, max_period: int, limit: int) -> Non
     own = counts[:, counts.sum(axis=0).argmax()]
     done, total = len(own), int(own.sum())
     problem = f"over {limit:,} cycles up to period {done * season}" if total > limit else ""
-    if not problem and done >= _TELLING and own[-2:].min() >= _TELLING:
+    if not problem and done >= _FEWEST_TO_FORECAST and own[-2:].min() >= _FEWEST_TO_FORECAST:
         # The points of period n or less grow in number like exp(hn), where h is the topological entropy.
         points, half = np.cumsum(own * np.arange(1, done + 1)), done // 2
         entropy = math.log(points[-1] / max(points[half - 1], 1)) / (done - half)
         wanted = max_period // season
-        if (forecast := total * done / wanted * math.exp(entropy * (wanted - done))) > _OVER * limit:
+        if (
+            forecast := total * done / wanted * math.exp(entropy * (wanted - done))
+        ) > _FORECAST_MARGIN * limit:
             problem = f"{total:,} cycles up to period {done * season}, and would have about {forecast:.0e}"
     if problem:
         raise JobError(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sweep.arrays import Array, Floats
+from sweep.arrays import Array, Floats, evenly_chosen
 from sweep.bifurcation.batches import Parameters, selected, stacked
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.job import Job
@@ -16,7 +16,8 @@ _SETTLING = 256  # steps, which show how large the states of an orbit get
 _EVEN_UP_TO = 1.5  # half of the random states are even up to this multiple of the typical one ...
 _DECADES = (-3, 1.5)  # ... and half over these decades, for Allee thresholds and distant saddles
 _ON_FACES = 1 / 3  # the share of random states in which some variables are 0
-_SIGN_TRIALS = 4096
+_SPIKES = 8  # one state in so many may be a spike, such as follows a deep trough, and is passed over
+_SIGN_TRIALS = 4096  # random states, to see whether a step can make a variable negative
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,12 @@ class Space:
     map: PiecewiseMap
     parameters: Parameters
     scale: Floats  # (variable, cell): a typical state, or for an angle its full turn
-    settled: (
-        Floats  # (variable, start, cell): where the job's own orbits have got to, at the start of a season
-    )
+    settled: Floats  # (variable, start, cell): where the job's own orbits have got to, after whole seasons
     is_non_negative: bool = False
 
     @classmethod
     def of(cls, job: Job, piecewise: PiecewiseMap, parameters: Parameters, count: int) -> "Space":
-        some = np.unique(np.linspace(0, len(job.starts) - 1, _STARTS).astype(int))
+        some = evenly_chosen(len(job.starts), _STARTS)
         starts = job.starts.values(some, np.zeros(count, int), parameters)[piecewise.places].swapaxes(1, 2)
         steps = _SETTLING - _SETTLING % len(piecewise.season)
         orbits = piecewise.orbit(starts, parameters, steps + 1)
@@ -91,8 +90,9 @@ def _typical(starts: Floats, orbits: Floats) -> Floats:
     """Each variable's largest size on the bounded orbits of each cell, or failing that in the other cells."""
     first, later = abs(starts), abs(orbits)
     is_bounded = (later.max(axis=0) < FAR * (1 + first.max(axis=0))).all(axis=0)
-    # One spike, such as follows a deep trough, says little about the rest.
-    sizes = np.where(is_bounded, np.maximum(first, np.sort(later, axis=0)[-len(later) // 8]), 0).max(axis=1)
+    sizes = np.where(is_bounded, np.maximum(first, np.sort(later, axis=0)[-len(later) // _SPIKES]), 0).max(
+        axis=1
+    )
     for row, own in zip(sizes, first, strict=True):
         if not row.all():
             row[row == 0] = np.median(row[row > 0]) if row.any() else max(np.nanmax(own), sizes.max() or 1)

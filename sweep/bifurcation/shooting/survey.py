@@ -10,9 +10,9 @@ from sweep.bifurcation.events import Fold
 from sweep.bifurcation.piecewise import PiecewiseMap
 from sweep.bifurcation.plane import Plane
 from sweep.bifurcation.progress import Progress
-from sweep.bifurcation.seeding import Guesses, Hints, collisions, families, local_guesses
+from sweep.bifurcation.seeding import Guesses, Hints, collisions, cycle_groups, local_guesses
 from sweep.bifurcation.shooting.collection import NEUTRAL_WITHIN
-from sweep.bifurcation.shooting.search import Found, Search
+from sweep.bifurcation.shooting.search import Findings, Search
 from sweep.bifurcation.shooting.space import Space
 from sweep.errors import JobError
 from sweep.job import Job
@@ -28,7 +28,7 @@ _PILOT_STRIDE, _PILOT_EFFORT = 47, 1 / 16  # a search of every so-manyth place, 
 class ShootingSurvey:
     map: PiecewiseMap
     places: Floats
-    found: list[Found]
+    found: list[Findings]
     space: Space
 
     @property
@@ -41,15 +41,15 @@ class ShootingSurvey:
 
     def guesses(self, plane: Plane) -> Iterator[Guesses]:
         for found in self.found:
-            for family in families(found.cycles, self.places, self.map, plane):
-                yield from local_guesses(family)
+            for group in cycle_groups(found.cycles, self.places, self.map, plane):
+                yield from local_guesses(group)
         # These point to windows that are too narrow to hold a surveyed place, such as thin Arnold tongues.
         for found in self.found:
-            for family in families(found.virtual, self.places, self.map, plane):
-                yield from collisions(family)
-            for family in families(found.returns, self.places, self.map, plane):
-                if family.present:
-                    yield Fold(plane, family.cycle, family.absent, family.present), family.points
+            for group in cycle_groups(found.virtual, self.places, self.map, plane):
+                yield from collisions(group)
+            for group in cycle_groups(found.returns, self.places, self.map, plane):
+                if group.present:
+                    yield Fold(plane, group.cycle, group.absent, group.present), group.points
 
 
 class ShootingSurveyor:
