@@ -6,14 +6,19 @@ CLANG_FORMAT ?= clang-format-19
 KERNELS := $(shell find kernels -name '*.h' -o -name '*.cu')
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+ON_ALL_CORES := --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: demo test lint format format-check exhaustive lower-bounds benchmarks gallery notebooks test-environment
+.PHONY: demo test quick-tests lint format format-check exhaustive lower-bounds benchmarks gallery notebooks test-environment
 
 demo: .venv/installed$(EXTRAS)
 	$(BIN)/sweep run jobs/threshold_constant_catch.toml -o threshold_constant_catch.zarr
 
-test: lint
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+# Side by side, as mypy's first run would leave the other cores idle for half a minute.
+test: test-environment
+	$(MAKE) --no-print-directory --jobs 2 lint quick-tests
+
+quick-tests: test-environment
+	$(BIN)/pytest $(ON_ALL_CORES)
 
 lint: test-environment
 	$(BIN)/ruff check
@@ -28,9 +33,9 @@ format: test-environment
 format-check:
 	$(CLANG_FORMAT) --dry-run --Werror $(KERNELS)
 
-# NVRTC on every catalogue model, every notebook and every example in the docs.
+# The tests that take seconds each.
 exhaustive: test-environment
-	$(BIN)/pytest -m exhaustive --numprocesses auto --maxprocesses 8 --dist loadfile
+	$(BIN)/pytest -m exhaustive $(ON_ALL_CORES)
 
 # Each `>=` of pyproject.toml becomes `==`, in an environment of its own.
 lower-bounds:
@@ -39,7 +44,7 @@ lower-bounds:
 	.venv/oldest/bin/pip install --quiet "pip>=25.1"
 	.venv/oldest/bin/pip install --quiet --constraint .venv/oldest/pins.txt \
 		--editable ".[cluster,netcdf,notebook]" --group test
-	.venv/oldest/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+	.venv/oldest/bin/pytest $(ON_ALL_CORES)
 
 benchmarks: .venv/peers
 	$(BIN)/python -m benchmarks.audit

@@ -29,7 +29,7 @@ INLINE constexpr bool is_weighted(int i) { return is_stock(i) && !is_angle(i); }
 struct StandardErrors {
     // Of the observation that is under way.
     Tangent tangent;
-    real began, earlier_growth, weight, total_yield;
+    real began, earlier_stretching, weight, total_yield;
     State total;
 
     PerVariable<Scatter> means;
@@ -50,7 +50,7 @@ struct StandardErrors {
     INLINE static StandardErrors from(const Map& map, const Course& course) {
         StandardErrors errors;
         errors.tangent = Tangent::along_chord(map, course.origin, rare_step(map, course.origin).next);
-        errors.began = errors.earlier_growth = errors.weight = errors.total_yield = 0.0;
+        errors.began = errors.earlier_stretching = errors.weight = errors.total_yield = 0.0;
         errors.total = uniform(0.0);
         errors.yield = errors.exponent = {0.0, 0.0, 0.0};
         EACH_VARIABLE(i) errors.means[i] = errors.yield;
@@ -73,12 +73,12 @@ struct StandardErrors {
 
     INLINE void end_observation(const Course& course, mask ends) {
         const mask is_first = began == 0.0;
-        const real growth = tangent.growth();
+        const real stretching = tangent.stretching();
         EACH_VARIABLE(i) means[i].add(total[i] / (is_weighted(i) ? weight : course.steps), is_first, ends);
         yield.add(total_yield / weight, is_first, ends);
-        exponent.add((growth - earlier_growth) / course.steps, is_first, ends);
+        exponent.add((stretching - earlier_stretching) / course.steps, is_first, ends);
 
-        earlier_growth = select(ends, growth, earlier_growth);
+        earlier_stretching = select(ends, stretching, earlier_stretching);
         began = select(ends, began + course.steps, began);
         weight = select(ends, 0.0, weight);
         total_yield = select(ends, 0.0, total_yield);

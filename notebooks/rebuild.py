@@ -12,6 +12,7 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+from nbclient import NotebookClient
 from PIL import Image
 
 MOST_BYTES = 500_000
@@ -19,8 +20,6 @@ COLOURS = 96  # in a picture's palette
 
 
 def executed(notebook: nbformat.NotebookNode, folder: str | Path) -> nbformat.NotebookNode:
-    from nbclient import NotebookClient  # here, as it takes seconds
-
     resources = {"metadata": {"path": str(folder)}}
     options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
     return NotebookClient(notebook, timeout=600, resources=resources, **options).execute()

@@ -1,5 +1,7 @@
+import gc
 import os
 import sys
+from collections import Counter
 from pathlib import Path
 
 import matplotlib
@@ -15,6 +17,29 @@ matplotlib.use("agg")  # no windows on a desktop
 _HOME = Path(sys.prefix) if sys.prefix != sys.base_prefix else Path(__file__).parents[1]
 os.environ["SWEEP_CACHE"] = os.environ.get("SWEEP_TEST_CACHE") or str(_HOME / ".kernel_cache")
 os.environ["CUPY_CACHE_DIR"] = str(Path(os.environ["SWEEP_CACHE"], "cupy"))
+
+
+def pytest_ignore_collect(collection_path, config):
+    """The quick tests spare themselves the imports of a file that has none of them, which take seconds."""
+    if config.option.markexpr == "not exhaustive" and collection_path.match("test_*.py"):
+        return "\npytestmark = pytest.mark.exhaustive\n" in collection_path.read_text("utf-8") or None
+    return None
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    quick = Counter()
+    for item in items:
+        if (limit := item.get_closest_marker("exhaustive_after")) and not item.get_closest_marker(
+            "exhaustive"
+        ):
+            quick[item.function] += 1
+            if quick[item.function] > limit.args[0]:
+                item.add_marker(pytest.mark.exhaustive)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or else every full collection would walk all that was imported
 
 
 @pytest.fixture(autouse=True)
@@ -64,9 +89,18 @@ def gpu(cuda_stand_in):
         cuda_stand_in()
 
 
-# The stand-in compiles every model a second time. The quick tests compare its bits on a few.
-@pytest.fixture(params=["cpu", pytest.param("cuda", marks=[] if has_gpu() else pytest.mark.exhaustive)])
-def backend(request):
+# Each after the first compiles every model once more. The quick tests compare the stand-in's bits on a few.
+@pytest.fixture(
+    params=[
+        "cpu",
+        pytest.param("optimised", marks=pytest.mark.exhaustive),
+        pytest.param("cuda", marks=[] if has_gpu() else pytest.mark.exhaustive),
+    ]
+)
+def backend(request, monkeypatch):
     if request.param == "cuda":
         request.getfixturevalue("gpu")
+    if request.param == "optimised":  # the CPU, with even a tiny job built as a larger one is
+        monkeypatch.setattr("sweep.codegen.workload.TINY_STEPS", -1)
+        return "cpu"
     return request.param

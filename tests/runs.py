@@ -9,6 +9,7 @@ import time
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 import xarray as xr
@@ -71,6 +72,20 @@ def assert_agrees(deepened, job):
 
 def fill(location, job=PLANE, part=(0, 1)):
     return into_store(job, location, Threads("cpu"), part=part)
+
+
+def complete(folder):
+    """The finished store of PLANE, for a test that only begins with one."""
+    for name, content in _finished().items():
+        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder, name).write_bytes(content)
+
+
+@cache
+def _finished():
+    with TemporaryDirectory() as folder:
+        fill(folder)
+        return contents(Path(folder))
 
 
 def contents(folder):

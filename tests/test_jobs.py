@@ -53,6 +53,7 @@ def test_liz_s_regions_of_bistability(zoom, point, expected):
         ("on_off", {"B": 0.65}, "qE", (0.85, 0.998), (0.926151, 0.998544)),
     ],
 )
+@pytest.mark.exhaustive_after(1)
 def test_coexistence_is_found_from_end_to_end(name, fixed, axis, around, window):
     cells = sweep.attractors(paper_result(name, **fixed, **{axis: span(*around, 302)}))
     inside = (cells[axis] > window[0]) & (cells[axis] < window[1])

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 # In a job whose orbits all take their whole budget. Most take far fewer.
-TINY_STEPS = 2**21  # about a second without optimisation
+TINY_STEPS = 2**19  # a fraction of a second without optimisation
 BRIEF_STEPS = 2**28  # a second or two at one register to a `real`
 
 

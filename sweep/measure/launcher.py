@@ -14,7 +14,7 @@ from sweep.codegen import Program, Workload
 from sweep.errors import Cancelled
 from sweep.model import Model
 
-WORTH_OPTIMISING = 2**23  # steps that launches may take: by then they have cost about as much as optimising
+WORTH_OPTIMISING = 2**21  # steps that launches may take: by then they have cost about as much as optimising
 _FEWEST_LANES = 4  # a register takes as long for one item as for all that it holds
 
 _tiny_steps: WeakKeyDictionary[Program, int] = WeakKeyDictionary()

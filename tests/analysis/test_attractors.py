@@ -39,6 +39,7 @@ def test_units_do_not_matter(scale):
     assert sweep.attractors(ds)["n_attractors"].values.tolist() == [1, 2, 2, 1]
 
 
+@pytest.mark.exhaustive
 def test_one_chaotic_attractor_is_never_split():
     """Both maps have one attractor at most, and these planes hold every kind of band and thin tail."""
     planes = [
@@ -52,6 +53,7 @@ def test_one_chaotic_attractor_is_never_split():
         assert (sweep.attractors(ds)["n_attractors"].values[chaotic] == 1).all()
 
 
+@pytest.mark.exhaustive
 def test_chaotic_attractors_merge_at_their_crisis(backend):
     crisis = 1.5 * 3**0.5
     cells = found(CUBIC, {"x": [-0.9, -0.3, 0.4, 0.8]}, backend, a=[2.5, crisis - 1e-3, crisis + 1e-3, 2.9])
@@ -70,12 +72,14 @@ def test_chaotic_attractors_with_interleaved_bands_are_told_apart(backend):
 
 @pytest.mark.parametrize("unit", [1, 1e-4])
 @pytest.mark.parametrize(("r", "count"), [(2.5, 1), (3.2, 2), (3.5, 4), (3.65, 2), (3.9, 1)])
+@pytest.mark.exhaustive_after(2)
 def test_phases_of_several_variables(r, count, unit):
     """In phase or not, the twins have the same minima, maxima and means."""
     initial = {"x": [0.31, 0.52], "y": unit * np.linspace(0.11, 0.93, 12), "z": 0.5}
     assert found(TWINS, initial, r=r, unit=unit)["n_attractors"] == count
 
 
+@pytest.mark.exhaustive
 def test_a_crowd_of_chaotic_starts_is_grouped_as_a_few_are():
     initial = {"x": span(0.11, 0.9, 35), "y": span(0.12, 0.91, 35), "z": 0.5}
     ds = sweep.run({"model": TWINS, "parameters": {"r": 3.65, "unit": 1}, "initial": initial})
@@ -156,10 +160,12 @@ def aperiodic_count(cells):
     return cells["regime"].isin([Regime.QUASIPERIODIC, Regime.CHAOTIC]).sum("attractor")
 
 
+@pytest.mark.exhaustive
 def test_a_torus_near_a_resonance_is_one_attractor():
     assert (found(DELAYED_LOGISTIC, NINE_STARTS, r=span(2.02, 2.15, 60))["n_attractors"] == 1).all()
 
 
+@pytest.mark.exhaustive
 def test_a_torus_is_one_attractor_where_an_orbit_keeps_to_a_few_hundred_points():
     """The resonances have the orders 921, 1291 and 609."""
     r = np.linspace(2.001, 2.27, 1500)[[845, 846]]
@@ -168,6 +174,7 @@ def test_a_torus_is_one_attractor_where_an_orbit_keeps_to_a_few_hundred_points()
     assert aperiodic_count(found({"map": "circle"}, {"x": [0.1, 0.4, 0.77]}, K=0.3, omega=omega)) == 1
 
 
+@pytest.mark.exhaustive
 def test_a_chaotic_attractor_of_two_variables_is_one():
     cells = found({"map": "henon"}, {"x": [0, 0.1, 0.3], "y": [0, 0.1]}, a=span(1.1, 1.42, 200), b=0.3)
     assert np.bincount(aperiodic_count(cells)).tolist() == [
@@ -185,6 +192,7 @@ RINGS = {
 
 
 @pytest.mark.parametrize("gap", [0.3, 0.01])
+@pytest.mark.exhaustive
 def test_tori_that_lie_close_together_are_told_apart(gap):
     radii = 1 + gap * np.array([0.1, -0.2, 1.1, 0.8, 2.3])
     cell = found(RINGS, {"x": radii * [1, -1, 1, -1, 1], "y": 0}, gap=gap, w=2.39996)
@@ -202,6 +210,7 @@ def test_chaotic_rivals_do_not_meet_in_their_troughs():
 @pytest.mark.parametrize(
     ("w", "module", "name"), [(2.39996, mingling, "_mingle"), (0.4 * np.pi, same_cycle, "_same_cycle")]
 )
+@pytest.mark.exhaustive
 def test_many_attractors_take_a_few_comparisons_each(monkeypatch, w, module, name):
     compare, pairs = getattr(module, name), []
 

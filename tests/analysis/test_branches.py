@@ -23,6 +23,7 @@ def by_branch(cells, name):
 
 
 @pytest.mark.parametrize(("starts", "orbit"), [(span(0.1, 6, 12), None), (5, {"follow": "c"})])
+@pytest.mark.exhaustive_after(1)
 def test_a_branch_keeps_its_number_from_fold_to_fold(starts, orbit):
     cells = sweep.attractors(grazing(starts, orbit), along="c")
     high, low = by_branch(cells, "x_mean")
@@ -63,6 +64,7 @@ def test_cycles_of_one_period_are_not_mixed_up():
     assert max(abs(low.diff("q")).max() for low in lows) < abs(lows[0] - lows[1]).min()
 
 
+@pytest.mark.exhaustive
 def test_a_cycle_that_is_born_with_a_thin_basin_is_one_branch():
     """The 5-cycle appears at qE = 0.926, with a point on the threshold."""
     ds = paper_result("on_off_basins", {"initial.x.num": 2000}, qE=[0.9263, 0.9283, 0.9303])

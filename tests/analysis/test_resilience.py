@@ -61,6 +61,7 @@ def test_the_distance_to_an_allee_threshold():
 
 
 @pytest.mark.parametrize(("r", "period"), [(1.5, 1), (2.8, 2), (3.1, 4)])
+@pytest.mark.exhaustive_after(1)
 def test_a_cycle_is_hit_at_its_lowest_point(r, period):
     cell = shocks_of(ALLEE, {"x": 0.7}, r=r, K=1, s=4, q=0.1)
     assert cell["period"] == period
@@ -98,6 +99,7 @@ def test_a_larger_shock_can_be_survived_where_a_smaller_one_is_not(backend):
 
 
 @pytest.mark.parametrize("start", [0.3, 0.5, 0.9, 1.3])
+@pytest.mark.exhaustive_after(1)
 def test_interleaved_basins(start):
     def step(x):
         grown = x * np.exp(2.6 * (1 - x))
@@ -122,6 +124,7 @@ def test_a_basin_that_thins_out_towards_its_edge():
 
 
 @pytest.mark.parametrize(("b", "period"), [(4, 1), (10, 4), (16, 0)])
+@pytest.mark.exhaustive
 def test_two_variables(b, period):
     """One patch is lost before the other. In chaos the loop watches the first, which is nearly steady."""
 
@@ -175,6 +178,7 @@ def plane():
     return paper_result("threshold_constant_catch", H=span(0.1, 0.9, 7), T=span(0.1, 1.2, 5))
 
 
+@pytest.mark.exhaustive
 def test_both_back_ends_give_the_same_bits(plane, gpu):
     assert (plane["regime"] == sweep.Regime.CHAOTIC).any()
     assert_same_bits(resilience(plane, backend="cuda"), resilience(plane, backend="cpu"))
@@ -202,6 +206,7 @@ def test_pending_orbits_have_no_shocks(plane):
     assert shocks["pending_share"].max("T").values.tolist() == [0] + [1] * 6
 
 
+@pytest.mark.exhaustive
 def test_the_best_trade_offs():
     """Up to the largest yield, more catch costs safety. Beyond it both fall."""
     ds = sweep.run(

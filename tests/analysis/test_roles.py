@@ -49,6 +49,7 @@ def test_the_two_phases_of_a_cycle_differ_under_seasons():
 
 
 @pytest.mark.parametrize(("r", "start"), [(1.5, 0.7), (2.7, 0.7), (2.7, 1.4)])
+@pytest.mark.exhaustive_after(1)
 def test_a_shock_leaves_the_past_and_the_season_alone(r, start):
     cell = resilience(run(CLOSED, {"x": start}, r=r, K=1, s=4, q=0.05))
     assert_agree(cell, plain_loop(closed(r, 0.05), [start, start, 0], 2, shocked=slice(1)))

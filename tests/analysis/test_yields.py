@@ -106,6 +106,7 @@ def test_a_noisy_yield_has_one_peak():
 
 
 @pytest.mark.parametrize("record", [["default"], ["mean_yield"]])
+@pytest.mark.exhaustive
 def test_the_starts_on_one_chaotic_attractor_are_pooled(record):
     """The best single start is too high. The peak is at the edge, as the catch grows with q."""
     changes = {"initial.x": span(0.2, 1.4, 1000), "orbit.observe": 200, "record": record}

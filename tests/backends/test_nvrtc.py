@@ -37,6 +37,7 @@ def check(program, architectures=ARCHITECTURES):
         assert program.variables > 2 or set(spills) == {"0"}, report
 
 
+@pytest.mark.exhaustive
 def test_the_orbit_kernels():
     check(assemble("regimes", read_model(HUNGRIEST)), [80])
 

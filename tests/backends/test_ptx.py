@@ -42,6 +42,7 @@ def test_every_kernel_gives_the_bits_of_the_cpu(ptx_gpu, programs, architecture)
         assert not idle, f"add trials of these kernels of {file} to sweep/cli/trials.py"
 
 
+@pytest.mark.exhaustive
 def test_the_elementary_functions(ptx_gpu):
     ptx_gpu(80)
     assert not differences(TRIALS["functions"]("cpu"), TRIALS["functions"]("cuda"))

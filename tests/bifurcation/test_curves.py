@@ -20,6 +20,7 @@ from tests.bifurcation.planes import (
 COLLISION = "border_collision"
 
 
+@pytest.mark.exhaustive
 def test_the_skew_tent():
     table = sweep.curves(named("skew_tent", a=span(0.1, 2), b=span(-8, -0.5)), 3)
     assert list(table) == ["curve", "kind", "period", "word", "observable", "subtype", "point", "a", "b"]
@@ -56,6 +57,7 @@ def test_the_cusp_of_a_cubic():
     assert special_points(cusp) == [("cusp", pytest.approx((1, 0), abs=1e-8))]
 
 
+@pytest.mark.exhaustive
 def test_a_flip_changes_its_criticality_at_a_degenerate_point():
     table = sweep.curves(typed("-a*x + x^2/2 + c*x^3", a=span(0.8, 1.3), c=span(-1, 1)), 1)
     flip = curve_on(select(table, "flip"), lambda c: c.a - 1)
@@ -70,6 +72,7 @@ def test_an_axis_keeps_a_name_that_a_newer_column_has():
     assert sweep.plot.curves(table).get_xlabel() == "point"
 
 
+@pytest.mark.exhaustive
 def test_curves_that_lie_close_together_are_kept_apart():
     table = sweep.curves(typed("a*x - b*x^3", a=span(2.1, 3.1), b=span(0.5, 2)), 2)
     curve_on(select(table, "flip", "LL"), lambda c: c.a - 5**0.5)
@@ -96,6 +99,7 @@ def test_proportional_harvest_of_a_small_stock():
     curve_on(select(table, "flip"), lambda c: c.r + np.log(1 - c.q) - 2)
 
 
+@pytest.mark.exhaustive
 def test_logarithmic_axes():
     decades = span(1e-3, 1e3, log=True)
     table = sweep.curves(harvested("ricker", "threshold", r=2.6, K=decades, T=decades), 2)
@@ -104,6 +108,7 @@ def test_logarithmic_axes():
     assert curve_on(table, lambda c: c["T"] / c.K - 1.752058, 1e-6).K.min() == 1e-3
 
 
+@pytest.mark.exhaustive
 def test_collapse_under_an_allee_effect():
     job = harvested("ricker_schreiber", "threshold", r=5, K=60, s=span(0.01, 0.04), T=span(0, 200))
     crises = select(sweep.curves(job, 1), "crisis")
@@ -130,6 +135,7 @@ def test_essential_extinction_under_constant_catch():
         "f = r*x/(1 + x); T if f >= T else (f if x < 0.77 else f)",
     ],
 )
+@pytest.mark.exhaustive_after(1)
 def test_the_spelling_of_a_border_does_not_matter(formula):
     table = sweep.curves(typed(formula, r=span(1.5, 3), T=span(0.1, 2.5)), 1)
     border = curve_on(table[table.kind == COLLISION], lambda c: c["T"] - c.r + 1)
@@ -163,6 +169,7 @@ def test_an_unfinished_curve_is_named(monkeypatch):
     assert 0 in table.attrs["unfinished"]
 
 
+@pytest.mark.exhaustive
 def test_a_result_stands_for_the_part_of_its_job_that_it_holds():
     result = sweep.run(
         harvested("beverton_holt", "threshold_constant_catch", r=[3, 4], H=span(0, 1), T=[0.1, 0.2])

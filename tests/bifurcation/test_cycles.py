@@ -45,6 +45,7 @@ def test_the_full_logistic_map_has_every_cycle():
         harvested("quadratic", "none", r=4),
     ],
 )
+@pytest.mark.exhaustive_after(2)
 def test_so_has_any_full_one_humped_map_at_any_scale(job):
     assert counts(living(job, 8)) == NECKLACES
 
@@ -116,6 +117,7 @@ def test_a_flat_top_that_ends_on_the_fixed_point():
     assert (table.points.tolist(), table.multiplier.tolist()) == ([(pytest.approx(60),)], [0])
 
 
+@pytest.mark.exhaustive
 def test_deep_troughs():
     table = living(harvested("ricker", "none", r=7), 8)
     assert counts(table)[:4] == NECKLACES[:4]

@@ -23,6 +23,7 @@ def exactly(*values):
     return pytest.approx(values, abs=1e-8)
 
 
+@pytest.mark.exhaustive
 def test_henon():
     table = sweep.curves(named("henon", a=span(-0.3, 1.2), b=span(0.1, 0.3)), 2)
     assert table.groupby("curve").kind.first().tolist() == ["fold", "flip", "flip"]
@@ -47,6 +48,7 @@ def test_the_delayed_logistic_map():
     assert extent(fold[fold.observable], "r") == exactly(0.8, 3)
 
 
+@pytest.mark.exhaustive
 def test_the_border_collision_normal_form():
     table = sweep.curves(normal_form(tL=span(0.4, 0.8), tR=span(-20, -1.5)), 3)
     edge = table.query("period == 3 and tL == 0.4")
@@ -72,6 +74,7 @@ def test_a_collision_is_observable_if_iteration_finds_an_attractor(tL, tR):
     assert set(collision.subtype) == {subtypes.get(tR, "fold")}
 
 
+@pytest.mark.exhaustive
 def test_the_sign_of_the_cubic_term_decides_at_a_neimark_sacker_bifurcation():
     # z -> z exp(it) (1 + m + c|z|²), seen in coordinates that are bent, so that there are quadratic terms.
     start = "u = x; v = y - x^2; g = 1 + m + c*(u^2 + v^2); p = g*(u*cos(1) - v*sin(1)); "
@@ -82,6 +85,7 @@ def test_the_sign_of_the_cubic_term_decides_at_a_neimark_sacker_bifurcation():
     assert set(circle[circle.c > 1e-6].subtype) == {"subcritical"}
 
 
+@pytest.mark.exhaustive
 def test_invasion_boundaries():
     formulas = {"x": "x*exp(r*(1 - x - y/2))", "y": "y*exp(1 - y - b*x)"}
     table = sweep.curves(several(formulas, r=span(1.5, 2.4), b=span(0.6, 1.5)), 2)
@@ -113,6 +117,7 @@ def test_a_ring_of_equal_patches_flips_two_multipliers_at_once():
     assert not curve_on(table, lambda c: (1 - c.d) * (c.r - 1) - 1).observable.any()
 
 
+@pytest.mark.exhaustive
 def test_a_delay():
     table = sweep.curves(several({"x": "x*exp(r*(1 - x[-2]))*(1 - q)"}, r=span(0.1, 1.2), q=span(0, 0.6)), 1)
     curve_on(select(table, "fold"), lambda c: c.r + np.log(1 - c.q))
@@ -120,6 +125,7 @@ def test_a_delay():
     curve_on(select(table, "neimark_sacker"), lambda c: c.r + np.log(1 - c.q) - 2 * np.cos(2 * np.pi / 5))
 
 
+@pytest.mark.exhaustive
 def test_a_season_with_a_threshold():
     job = several({"x": "f = r*x/(1 + x); seasonal(min(f, T), f/2)"}, r=span(1.1, 3), T=span(0.1, 0.6))
     table = sweep.curves(job, 2)
@@ -130,6 +136,7 @@ def test_a_season_with_a_threshold():
     assert set(collision.subtype) == {"persistence"}
 
 
+@pytest.mark.exhaustive
 def test_the_seam_of_a_cylinder_is_no_border():
     formulas = {"t": "mod(t + w + p/2 - K*sin(2*pi*t), 1)", "p": "p/2 - K*sin(2*pi*t)"}
     table = sweep.curves(several(formulas, w=span(-0.3, 0.3), K=span(0.02, 0.1)), 1)

@@ -137,6 +137,7 @@ PLANE = {"a": span(0.1, 1), "b": span(0.1, 1)}
         ("cycles", {"model": {"map": "x*normal()"}, "initial": {"x": 1}, "noise": {}}, 1, "random draws"),
     ],
 )
+@pytest.mark.exhaustive_after(2)
 def test_refusals(function, job, max_period, message):
     with pytest.raises(sweep.JobError, match=message):
         getattr(sweep, function)(job, max_period)

@@ -1,9 +1,12 @@
+import pytest
+
 import sweep
-from tests.runs import PLANE, assert_agrees, contents, fill
+from tests.runs import PLANE, assert_agrees, complete, contents
 
 
+@pytest.mark.exhaustive
 def test_parts_deepen_a_store_into_an_ordinary_one(command, tmp_path):
-    fill("job.zarr")
+    complete("job.zarr")
     before, words = contents(tmp_path / "job.zarr"), ["deepen", "job.zarr", "--max-steps", "4.096e3"]
     assert "3 of 6 tiles left" in command(*words, "-o", "deep.zarr", "--part", "1/2").out
     assert "3 of 6 tiles," in command(*words, "-o", "deep.zarr", "--no-picture").out

@@ -30,6 +30,7 @@ def draw(command, store, monkeypatch):
     return run
 
 
+@pytest.mark.exhaustive
 def test_files(command, store):
     assert command("plot", store, "--at", "r=3", "--size", "5x4", "--dpi", "50").status == 0
     assert imread("catch.png").shape[:2] == (200, 250)
@@ -37,6 +38,7 @@ def test_files(command, store):
     assert Path("a b.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.exhaustive
 def test_one_command_makes_a_figure_for_a_journal(command, store):
     words = ["--at", "r=3", "--size", "85x85mm", "--dpi", "600", "--xlabel", "catch $H$", "--palette", "grey"]
     assert command("plot", store, "-o", "a.tiff", *words).status == 0
@@ -81,6 +83,7 @@ def test_commands_leave_no_figure_open_in_pyplot(command, store):
         ("--at r=3 --at T=1.5 --at H=0.8 --harvest-from 5 --variable yield", "step", "yield"),
     ],
 )
+@pytest.mark.exhaustive_after(3)
 def test_kinds(draw, words, x, y):
     ax = draw(words)
     assert sides(ax) == (x, y)
@@ -104,6 +107,7 @@ def test_legends_can_be_left_out(draw):
     assert not draw("--at r=3 --no-legend").get_legend().get_visible()
 
 
+@pytest.mark.exhaustive
 def test_curves_and_unstable_cycles_are_those_of_the_selection(draw):
     ax = draw("--at r=3 --at H=0.3:0.7 --at T=0.8:1.2 --curves 1")
     assert any(line.get_xdata() == pytest.approx(0.535898, abs=1e-6) for line in ax.lines)

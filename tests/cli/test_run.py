@@ -58,11 +58,13 @@ def test_an_old_picture_beside_a_new_store_is_pointed_out(command, tmp_path, how
     assert (tmp_path / "job.png").read_text() == "old"
 
 
+@pytest.mark.exhaustive
 def test_the_picture_goes_beside_a_remote_store(command, tmp_path):
     assert command("run", "job.toml", "-o", f"memory://{tmp_path}/v1.2.zarr/").status == 0
     assert fsspec.filesystem("memory").cat_file(f"{tmp_path}/v1.2.png").startswith(PNG)
 
 
+@pytest.mark.exhaustive
 def test_a_dry_run_writes_nothing(command, tmp_path):
     done = command("run", "job.toml", "--dry-run", "--set", "T.num=5000")
     assert (done.status, "1,570,000" in done.out, "files" in done.out) == (0, True, True)
@@ -76,6 +78,7 @@ def test_cuda_never_falls_back(command, tmp_path):
     assert not (tmp_path / "job.zarr").exists()
 
 
+@pytest.mark.exhaustive
 def test_only_the_part_that_completes_the_store_draws(command, tmp_path):
     picture = tmp_path / "job.png"
     for part in ("2/3", "0/3"):
@@ -127,6 +130,7 @@ def test_twenty_kills_at_random_moments_give_the_clean_result(tmp_path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.exhaustive
 def test_a_signal_stops_an_endless_tile_and_says_how_to_resume(tmp_path, stop):
     endless = plane(300, 300, orbit={"transient": 10**9}).replace(
         r=3.5, q={"start": 0, "stop": 0.01, "num": 300}

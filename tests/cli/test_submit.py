@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 import sweep
-from tests.runs import PLANE, assert_agrees, assert_clean, fill, job_file, needs_slurm
+from tests.runs import PLANE, assert_agrees, assert_clean, complete, fill, job_file, needs_slurm
 
 TITLE = 'it\'s "$(touch title)" `touch title`\nEND OF JOB\n#SBATCH --exclusive\ntouch title α'
 NAME = 'it\'s a "$(touch name)" 100% \\ job'
@@ -41,6 +41,7 @@ def test_an_option_cannot_start_a_new_line(command):
     assert command("submit", "job.toml", "--dry-run", "--partition", "a\ntouch b").status == 2
 
 
+@pytest.mark.exhaustive
 def test_paths_and_titles_stay_text(command, tmp_path):
     source = job_file(tmp_path, PLANE.replace({"title": TITLE}), f"{NAME}.toml")
     script = command("submit", source, "--dry-run", "--parts", 2, "--set", "r=2.5").out
@@ -55,7 +56,7 @@ def test_paths_and_titles_stay_text(command, tmp_path):
 
 @pytest.mark.exhaustive
 def test_tasks_deepen_a_store_though_the_user_has_a_sweep_py(command, tmp_path):
-    fill("job.zarr")
+    complete("job.zarr")
     (tmp_path / "sweep.py").write_text("print('mine')")
     assert command("submit", "job.zarr", "--deepen", 4096, "--dry-run").status == 2
     script = command("submit", "job.zarr", "--deepen", 4096, "-o", "deep.zarr", "--parts", 2, "--dry-run").out

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.runs import PLANE, assert_clean, contents, fill, flip_a_byte
+from tests.runs import PLANE, assert_clean, complete, contents, fill, flip_a_byte
 
 
 def empty(path):
@@ -13,9 +13,10 @@ def empty(path):
     ("harm", "word"), [(flip_a_byte, "damaged"), (empty, "damaged"), (Path.unlink, "missing")]
 )
 @pytest.mark.parametrize("key", ["extinction_time/c.1.1.0", "regime/c.0.0.0", "q/c.0", "period/zarr.json"])
+@pytest.mark.exhaustive_after(3)
 def test_harm_is_found_and_just_that_is_mended(command, tmp_path, harm, word, key):
     store = tmp_path / "job.zarr"
-    fill(store)
+    complete(store)
     before = contents(store)
     assert command("verify", store).status == 0
     harm(store / key)
@@ -28,8 +29,9 @@ def test_harm_is_found_and_just_that_is_mended(command, tmp_path, harm, word, ke
 
 
 @pytest.mark.parametrize("harm", [flip_a_byte, Path.unlink])
+@pytest.mark.exhaustive_after(1)
 def test_a_harmed_done_mark_is_mended(command, tmp_path, harm):
-    fill("job.zarr")
+    complete("job.zarr")
     harm(tmp_path / "job.zarr/progress/done/c.0.0.0.0")
     assert command("verify", "job.zarr").status == 1
     assert "1 of 6 tiles" in command("verify", "job.zarr", "--repair").out

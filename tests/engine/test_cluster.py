@@ -18,6 +18,8 @@ from sweep.engine import batches
 from sweep.errors import JobError, RunError
 from tests.runs import LARGE, PLANE, assert_clean, clean, job_file, wait_until
 
+pytestmark = pytest.mark.exhaustive
+
 
 @pytest.fixture(scope="module")
 def client():
@@ -53,7 +55,6 @@ def test_a_workers_refusal_writes_nothing(client, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.exhaustive
 def test_a_cluster_deepens_a_store_and_a_result_in_memory(client, tmp_path):
     expected = sweep.deepen(clean(PLANE), max_steps=4096)
     for shallow, out in ((sweep.run(PLANE, tmp_path / "shallow"), tmp_path / "deep"), (clean(PLANE), None)):
@@ -81,7 +82,6 @@ def test_a_script_that_hides_the_package_from_the_workers_is_named_and_not_run(c
     assert not (tmp_path / "ran").exists()
 
 
-@pytest.mark.exhaustive
 def test_a_killed_worker_costs_only_its_tile_in_flight(client, tmp_path):
     stuck, store = tmp_path / "stuck", tmp_path / "out.zarr"
 

@@ -29,6 +29,7 @@ def test_only_unsettled_orbits_are_measured_and_a_fresh_run_agrees(backend, monk
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.exhaustive
 def test_an_unfinished_store_is_completed_whatever_its_tiles(tmp_path, monkeypatch):
     fill(tmp_path / "shallow", part=(0, 2))
     monkeypatch.setattr("sweep.store.tiling.FEWEST_ORBITS", 9000)
@@ -43,6 +44,7 @@ def test_an_unfinished_store_is_completed_whatever_its_tiles(tmp_path, monkeypat
         lambda result: result.isel(T=slice(30))[["regime", "period"]].transpose("start", "q", "T"),
     ],
 )
+@pytest.mark.exhaustive
 def test_a_selection_is_deepened_as_a_job_of_its_own(cut):
     deep, expected = sweep.deepen(cut(clean(PLANE)), max_steps=4096), cut(clean(DEEP))
     assert_agrees(deep, expected.drop_vars({"q"} - set(expected.dims)).transpose(*deep.regime.dims))

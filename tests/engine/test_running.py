@@ -30,6 +30,7 @@ def spy_on_batches(monkeypatch, before=lambda: None):
 
 
 @pytest.mark.parametrize("axes", [[], ["q"], ["q", "r"], ["T", "r", "q"]])
+@pytest.mark.exhaustive_after(2)
 def test_dimensions_are_the_axes_in_order_then_start(tmp_path, axes):
     lists = {"r": [2.6, 1.5], "T": [0.5, 1, 0.7], "q": [0.9, 0.2, 0.4, 0.1]}
     point = {name: values[-1] for name, values in lists.items()}
@@ -44,6 +45,7 @@ def test_dimensions_are_the_axes_in_order_then_start(tmp_path, axes):
 
 
 @pytest.mark.parametrize(("orbits", "threads"), [(10**6, 1), (2500, 3), (7001, 5)])
+@pytest.mark.exhaustive_after(1)
 def test_results_do_not_depend_on_tiles_or_threads(monkeypatch, orbits, threads):
     job = plane(initial={"x": {"low": 0, "high": 2, "num": 2, "seed": 5}})
     expected, core = clean(job), backends.devices("cpu")[0]
@@ -54,6 +56,7 @@ def test_results_do_not_depend_on_tiles_or_threads(monkeypatch, orbits, threads)
         assert result[name].values.tobytes() == expected[name].values.tobytes(), name
 
 
+@pytest.mark.exhaustive
 def test_all_gpus_are_used_and_finish_what_the_cpu_began(tmp_path, monkeypatch, cuda_stand_in):
     fill(tmp_path, part=(0, 3))
     cuda_stand_in(devices=2)
@@ -65,6 +68,7 @@ def test_all_gpus_are_used_and_finish_what_the_cpu_began(tmp_path, monkeypatch, 
     assert_clean(tmp_path, PLANE)
 
 
+@pytest.mark.exhaustive
 def test_a_device_gets_equal_batches_of_as_many_tiles_as_it_wants(monkeypatch):
     expected, core = clean(LARGE), backends.devices("cpu")[0]
     monkeypatch.setattr(backends, "devices", lambda backend: [core])
@@ -109,6 +113,7 @@ def test_another_thread_can_cancel(monkeypatch):
     assert len(calls) <= len(threads.drivers)
 
 
+@pytest.mark.exhaustive
 def test_an_interrupt_leaves_no_thread_behind_and_says_how_to_resume(tmp_path, monkeypatch):
     def interrupt():
         if len(calls) >= 9:

@@ -34,6 +34,7 @@ def test_a_zoom_keeps_the_point_under_the_pointer_and_resolves_a_thin_window(use
     assert user.colour(0.5392, 1.4) == "#882255"  # period 10, on H from 0.537387 to 0.540778
 
 
+@pytest.mark.exhaustive
 def test_limits_set_by_the_toolbar_are_computed_too_and_reset_undoes_them(user):
     user.map.set(xlim=(3, 4), ylim=(1, 1.5))
     user.explorer.wait()
@@ -43,6 +44,7 @@ def test_limits_set_by_the_toolbar_are_computed_too_and_reset_undoes_them(user):
     assert user.colour(1.1, 1.8) == PERIOD_3
 
 
+@pytest.mark.exhaustive
 def test_the_toolbar_takes_the_map_home_and_leaves_the_cobweb(user):
     toolbar = NavigationToolbar2(user.canvas)
     user.scroll((0.9, 1.5), 2)
@@ -53,6 +55,7 @@ def test_the_toolbar_takes_the_map_home_and_leaves_the_cobweb(user):
     assert (user.map.get_xlim(), user.phase.get_xlim()) == ((0, 2.2), limits)
 
 
+@pytest.mark.exhaustive
 def test_dragging_pans_and_is_no_click(user):
     user.drag(user.pixel(1.5, 1), user.pixel(0.5, 1))
     user.explorer.wait()
@@ -61,6 +64,7 @@ def test_dragging_pans_and_is_no_click(user):
     assert not user.phase.get_visible()
 
 
+@pytest.mark.exhaustive
 def test_the_map_ends_where_the_model_does(user):
     user.scroll((1, 1), -2)
     user.explorer.wait()
@@ -71,6 +75,7 @@ def test_the_map_ends_where_the_model_does(user):
 @pytest.mark.parametrize(
     ("limits", "cause"), [((-2, -1), "needs r >= 0, H >= 0"), ((1, 1 + 1e-13), "narrow")]
 )
+@pytest.mark.exhaustive_after(1)
 def test_a_view_that_cannot_be_computed_is_blank_and_says_why(user, limits, cause):
     user.map.set_xlim(limits)
     user.explorer.wait()
@@ -99,6 +104,7 @@ def test_a_click_lists_coexisting_attractors(user):
     assert sorted(row[0] for row in user.rows) == ["extinct", "period 1"]
 
 
+@pytest.mark.exhaustive
 def test_a_slider_moves_the_map_and_the_clicked_point(user):
     user.click(0.85, 1.55)
     user.press(user.sliders[0], 0.999)
@@ -114,6 +120,7 @@ def test_a_slider_steps_through_the_third_axis(job, explore):
     assert user.explorer.job.fixed == {"r": 7.5}
 
 
+@pytest.mark.exhaustive
 def test_logarithmic_and_swapped_axes(job, explore):
     user = explore(job.replace(H={"start": 0.01, "stop": 10, "num": 50, "log": True}), x="T")
     assert (sides(user.map)[0], user.map.get_yscale()) == ("T", "log")
@@ -131,6 +138,7 @@ def test_a_map_of_two_variables_gets_a_portrait(job, explore):
     assert user.rows == [["divergent", "–", "–", "–", "1/1"]]
 
 
+@pytest.mark.exhaustive
 def test_a_forced_map_with_a_delay_is_drawn_against_its_last_step(job, explore):
     user = explore(sweep.Job(forced_job().replace(r=[0.5, 0.7], a=[0.2, 0.4]), orbit=job["orbit"]))
     user.click(0.6, 0.3)
@@ -139,6 +147,7 @@ def test_a_forced_map_with_a_delay_is_drawn_against_its_last_step(job, explore):
     assert first == pytest.approx(second[::-1])
 
 
+@pytest.mark.exhaustive
 def test_the_key_names_the_species_that_the_view_lacks(job, explore):
     parameters = {"r": 1, "s": 1, "a": [0.5, 1.5], "b": [0.5, 0.7]}
     user = explore(sweep.Job(model={"map": "ricker_competition"}, parameters=parameters, orbit=job["orbit"]))
@@ -174,6 +183,7 @@ def test_nothing_is_computed_on_the_thread_that_draws(user, monkeypatch):
     assert len(threads - {threading.get_ident()}) == len(threads) == 2
 
 
+@pytest.mark.exhaustive
 def test_copied_panels_look_as_if_drawn_anew(user):
     user.canvas.figure.set_dpi(60)
     for place in ((0.4, 0.1), (0.9, 1.5)):

@@ -22,6 +22,7 @@ def test_a_cancelled_view_goes_no_finer(job):
         next(pictures)
 
 
+@pytest.mark.exhaustive
 def test_the_first_picture_of_several_variables_does_not_wait_for_the_whole_budget(monkeypatch):
     budgets, run = [], view.in_memory
     monkeypatch.setattr(

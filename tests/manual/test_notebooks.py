@@ -9,6 +9,8 @@ from PIL import Image
 
 from notebooks import rebuild
 
+pytestmark = pytest.mark.exhaustive
+
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -91,7 +93,6 @@ def test_a_smaller_picture_keeps_the_colours_of_its_regions():
     assert (np.asarray(Image.open(io.BytesIO(packed)).convert("RGB"))[:80] == pixels[:80]).all()
 
 
-@pytest.mark.exhaustive
 @each_notebook
 def test_notebooks_run_and_find_what_they_say(path, tmp_path):
     outputs = execute(nbformat.read(path, 4), tmp_path)
@@ -101,7 +102,6 @@ def test_notebooks_run_and_find_what_they_say(path, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.exhaustive
 def test_a_run_shows_a_bar_and_can_be_interrupted(tmp_path):
     interrupted = """
         import os, signal, threading
@@ -118,7 +118,6 @@ def test_a_run_shows_a_bar_and_can_be_interrupted(tmp_path):
     assert [part for part in ("%|", "stopped, leaving []", "period 2") if part not in text] == []
 
 
-@pytest.mark.exhaustive
 def test_global_settings_stay(tmp_path):
     before = """
         import copy, dask.array, distributed, matplotlib, matplotlib.pyplot as plt, xarray
@@ -138,13 +137,11 @@ def test_global_settings_stay(tmp_path):
     assert "changed: []" in printed(outputs)
 
 
-@pytest.mark.exhaustive
 def test_figures_show_when_an_explorer_came_first(tmp_path):
     outputs = run_cells(tmp_path, "sweep.explore(job).stop()", "sweep.plot.regimes(sweep.run(job));")
     assert set(outputs[-1].data) == {"image/png", "text/plain"}
 
 
-@pytest.mark.exhaustive
 def test_the_explorer_says_when_ipympl_is_missing(tmp_path):
     missing = """
         import sys

@@ -25,6 +25,7 @@ def check(case, backend):
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+@pytest.mark.exhaustive_after(6)
 def test_case(case):
     check(case, "cpu")
 
@@ -35,6 +36,7 @@ def test_case_on_cuda(case, gpu):
     check(case, "cuda")
 
 
+@pytest.mark.exhaustive
 def test_periods_are_least():
     model = CASES["least-period-1"]["job"]["model"]
     axes = {"r": span(1.6, 2.4, 64), "c": span(2.55, 2.8, 64)}
@@ -66,6 +68,7 @@ def test_a_stated_transient_is_taken_in_full(transient):
     assert sweep.run(job).x_final.item() == sweep.orbit(job, 256 + 1024).x[-1]
 
 
+@pytest.mark.exhaustive
 def test_tori_stop_early_with_their_means_to_full_precision():
     r = np.linspace(2.02, 2.15, 60)
     ds = sweep.run({"model": DELAYED, "parameters": {"r": r}, "initial": {"x": 0.35, "y": 0.35}}).squeeze()
@@ -106,6 +109,7 @@ def test_slow_locking_is_no_torus():
     assert (regime[: first - 3] == Regime.QUASIPERIODIC).mean() > 0.5
 
 
+@pytest.mark.exhaustive
 def test_the_end_of_a_doubling_cascade_is_no_torus():
     a = 1.0580491 + np.linspace(-2e-5, 3e-5, 500)
     ds = sweep.run(
@@ -119,12 +123,14 @@ def test_the_end_of_a_doubling_cascade_is_no_torus():
     assert not (ds.regime == Regime.QUASIPERIODIC).any()
 
 
+@pytest.mark.exhaustive
 def test_tori_without_dissipation():
     standard = {"map": {"x": "mod(x + p + K*sin(x), 2*pi)", "p": "p + K*sin(x)"}}
     ds = sweep.run({"model": standard, "parameters": {"K": 0.3}, "initial": {"x": 3, "p": span(0.1, 3, 100)}})
     assert (ds.regime == Regime.QUASIPERIODIC).mean() > 0.9
 
 
+@pytest.mark.exhaustive
 def test_a_species_lost_to_underflow_where_it_would_return_is_undecided():
     # Troughs of the parasitoid pass below the smallest double, and it could invade the host alone.
     axes = {"r": span(2.6, 3, 9), "a": span(60, 400, 9)}

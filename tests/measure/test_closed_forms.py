@@ -68,6 +68,7 @@ def test_threshold_constant_catch():
         ("quadratic", 3.9, lambda x: x * (3.9 - 2.9 * x), lambda x: 3.9 - 5.8 * x),
     ],
 )
+@pytest.mark.exhaustive
 def test_stability_under_proportional_threshold(growth, r, f, slope):
     """An orbit that starts beside the equilibrium stays if and only if that is stable."""
     T, q = np.meshgrid(np.linspace(0.01, 0.99, N), np.linspace(0.002, 0.998, N), indexing="ij")
@@ -88,6 +89,7 @@ def on_off():
     return plane(ON_OFF, 0.1, r=0.8, B=(0.001, 0.999), qE=(0.001, 1.799))
 
 
+@pytest.mark.exhaustive
 def test_on_off_fixed_point():
     ds, B, qE = on_off()
     holds((ds.period == 1) & np.isclose(ds.x_final, 1 - qE / 0.8), qE < 0.8 * (1 - B))
@@ -107,6 +109,7 @@ def test_period_halvings_under_threshold_harvesting():
     holds(ds.period == 4, (f(f(T)) < T) & (T > 60) & (r > 2.53))
 
 
+@pytest.mark.exhaustive
 def test_allee_window_under_threshold_harvesting():
     ds, s, T = plane(
         TH | {"growth": "ricker_schreiber"}, "min(T, 20)", r=5, K=60, s=(0.01, 0.04), T=(0.01, 200)

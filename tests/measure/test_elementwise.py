@@ -67,6 +67,7 @@ def apply(function, backend, *operands):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.exhaustive_after(8)
 def test_accuracy(function, operands, ulps, backend):
     exact = EXACT.get(function) or getattr(mpmath, function)
     with mpmath.workprec(200):

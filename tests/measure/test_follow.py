@@ -162,10 +162,12 @@ def test_chosen_orbits_replay_their_lines(monkeypatch):
     assert_same_bits(found, {name: values.ravel()[chosen] for name, values in expected.items()})
 
 
+@pytest.mark.exhaustive
 def test_cuda_has_the_same_bits(gpu):
     assert_same_bits(everything(MIXED, "cuda"), everything(MIXED))
 
 
+@pytest.mark.exhaustive
 def test_tiles_hold_whole_lines_and_a_store_resumes(tmp_path):
     job = followed(TCC, "H", {"x": 1}, r=3, H=span(0, 0.5, 130), T=span(0.5, 2, 140))
     tiling = Tiling.of(job)

@@ -18,6 +18,7 @@ def builds(tmp_path, monkeypatch):
     return asked
 
 
+@pytest.mark.exhaustive
 def test_tiny_jobs_are_optimised_once_they_add_up(builds, monkeypatch):
     monkeypatch.setattr(launcher, "WORTH_OPTIMISING", 50_000)
     job = sweep.Job(model={"map": "r*x*(1 - x)*1.0017"}, parameters={"r": 3.9}, initial={"x": 0.3})

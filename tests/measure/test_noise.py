@@ -38,6 +38,7 @@ def everything(job, backend="cpu"):
     ],
 )
 @pytest.mark.parametrize("harvest", ["quota", "escapement"])
+@pytest.mark.exhaustive_after(2)
 def test_without_noise_the_statistics_are_the_deterministic_ones(rule, values, harvest):
     job = noisy(rule, QUIET | {"steps": 2400, "harvest": harvest}, x=30, sigma_env=0, **values)
     model, parameters = job["model"], {"r": 2.6, "K": 60, **values}
@@ -83,6 +84,7 @@ def test_standard_errors_match_the_scatter_between_cells(values):
         assert ds[name].std() / np.sqrt((ds[f"{name}_se"] ** 2).mean()) == pytest.approx(1, abs=0.12), name
 
 
+@pytest.mark.exhaustive
 def test_the_stationary_environment_has_mean_1_and_the_stated_spread_and_memory():
     job = sweep.Job(
         model={"growth": "1 + 0*x"},
@@ -113,6 +115,7 @@ def test_regions_change_no_bit():
         assert_same_bits(found, {name: values[region] for name, values in expected.items()})
 
 
+@pytest.mark.exhaustive
 def test_cuda_has_the_same_bits(gpu):
     assert_same_bits(everything(MIXED, "cuda"), everything(MIXED))
     job = noisy(T=19)
@@ -151,6 +154,7 @@ def test_seeds_and_cells_have_numbers_of_their_own():
     assert len(np.unique(means)) == 6
 
 
+@pytest.mark.exhaustive
 def test_one_cell_takes_every_core_in_bounded_memory(monkeypatch):
     monkeypatch.setattr(cpu, "cpu_count", lambda: 3)
     monkeypatch.setattr(cpu.Core, "capacity", lambda *_: 4096)
@@ -173,6 +177,7 @@ def test_one_cell_takes_every_core_in_bounded_memory(monkeypatch):
     assert peak < 4 * job.orbits
 
 
+@pytest.mark.exhaustive
 def test_a_long_run_can_be_cancelled():
     threading.Timer(0.2, (cancel := threading.Event()).set).start()
     with pytest.raises(Cancelled):

@@ -42,6 +42,7 @@ def test_the_spectrum_of_a_torus():
     assert abs(ds.lyapunov_spectrum[:, 0]).max() < 3e-4
 
 
+@pytest.mark.exhaustive
 def test_the_spectrum_of_a_cycle_is_exact():
     mp = pytest.importorskip("mpmath").mp.clone()
     mp.dps = 200  # the multipliers of a long cycle lie far apart
@@ -64,6 +65,7 @@ def test_the_spectrum_of_a_cycle_is_exact():
         )
 
 
+@pytest.mark.exhaustive
 def test_a_flat_top_has_an_exponent_of_minus_infinity():
     ds = run(CAPPED, {"T": span(0.9, 2.2, 12)}, {"x": 0.3, "y": 0.8}, "lyapunov_spectrum", **SHORT)
     assert (ds.lyapunov_spectrum[:, 1] == -np.inf).all()
@@ -76,6 +78,7 @@ def test_the_spectrum_of_one_variable_is_its_exponent():
     np.testing.assert_allclose(ds.lyapunov_spectrum[:, 0], ds.lyapunov, rtol=1e-6)
 
 
+@pytest.mark.exhaustive
 def test_a_clock_adds_no_exponent():
     ds = run({"map": "seasonal(a, b)*x*(1 - x)"}, {"a": 3.2, "b": 3.4}, {"x": 0.4}, "lyapunov_spectrum")
     np.testing.assert_allclose(ds.lyapunov_spectrum, [[-0.0427308]], atol=1e-6)
@@ -107,6 +110,7 @@ def test_one_species_alone_does_not_rotate():
     assert ds.rotation_number.isnull().all()
 
 
+@pytest.mark.exhaustive
 def test_rotation_does_not_depend_on_units_or_further_variables():
     scaled = {"map": {"x": "r*x*(1 - y/1e6)", "y": "1e6*x", "z": "0.1*z + x^2"}}
     axes = {"r": span(2.02, 2.2, 10)}
@@ -116,6 +120,7 @@ def test_rotation_does_not_depend_on_units_or_further_variables():
     np.testing.assert_allclose(other, plain, atol=1e-7)
 
 
+@pytest.mark.exhaustive
 def test_devils_staircases():
     ds = run(CIRCLE, {"K": 0.9, "omega": span(-0.49, 0.49, 99)}, {"x": 0.2}, "rotation_number")
     angle = ds.x_final.values
@@ -138,6 +143,7 @@ def test_devils_staircases():
     ],
     ids=["harvested", "Ricker", "Hénon"],
 )
+@pytest.mark.exhaustive
 def test_two_errors_cover_the_long_run_value(model, parameters, y, names):
     starts = {"x": span(0.11, 0.47, 400), **y}
     ds = run(model, parameters, starts, *(f"{name}_se" for name in names), **SHORT)

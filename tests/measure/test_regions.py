@@ -43,6 +43,7 @@ def whole(job, backend="cpu"):
 
 
 @every_job
+@pytest.mark.exhaustive_after(2)
 def test_tiles(job):
     expected = whole(job)
     assert len(np.unique(expected["regime"])) >= 4
@@ -55,6 +56,7 @@ def test_tiles(job):
 
 
 @every_job
+@pytest.mark.exhaustive_after(2)
 def test_batches_and_launches(job, monkeypatch):
     expected = whole(job)
     monkeypatch.setattr(cpu.Core, "capacity", lambda *_: 307)
@@ -63,6 +65,7 @@ def test_batches_and_launches(job, monkeypatch):
 
 
 @every_job
+@pytest.mark.exhaustive_after(2)
 def test_windows_of_observation(job, monkeypatch):
     expected = whole(job)
     monkeypatch.setattr(schedule, "_OPERATIONS_IN_A_WINDOW", 1)
@@ -81,6 +84,7 @@ def test_every_build(name, built_for):
 
 
 @pytest.mark.parametrize("name", ["period", "y_final", "lyapunov_spectrum", "survivors"])
+@pytest.mark.exhaustive
 def test_what_else_is_recorded(name):
     alone = whole(JOBS["species"].replace({"record": [name]}))
     assert_same_bits(
@@ -89,6 +93,7 @@ def test_what_else_is_recorded(name):
 
 
 @every_job
+@pytest.mark.exhaustive_after(1)
 def test_cuda(job, gpu):
     assert_same_bits(whole(job, "cuda"), whole(job))
 

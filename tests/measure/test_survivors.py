@@ -19,6 +19,7 @@ def run(parameters, initial=BOTH, model=RIVALS, **tables):
     return sweep.run(job | tables).squeeze()
 
 
+@pytest.mark.exhaustive
 def test_a_plane_of_competition():
     ds = run({"q": 0, "r": span(0.31, 3.4, 24), "s": span(-0.2, 1.9, 24)})
     y_invades, x_invades = ds.s - ds.r / 2, ds.r - ds.s.clip(0) / 2
@@ -45,6 +46,7 @@ def test_a_deep_trough_is_no_loss():
     assert (ds.survivors == 3).any()
 
 
+@pytest.mark.exhaustive
 def test_a_small_steady_stock_survives_though_its_face_attracts():
     allee = {"map": {"x": "x*exp(r*(1 - x))", "y": "3*y^2/(1e-8 + y^2/1e-8)"}}
     ds = run({"r": [1.5, 3]}, {"x": 0.4, "y": [1e-9, 2e-8]}, allee)
@@ -62,6 +64,7 @@ def test_a_species_that_was_never_there_adds_no_exponent(backend):
     assert single(RIVALS, {"x": 0.5, "y": 0}, backend, q=0, r=-0.1, s=2).regime == "extinct"
 
 
+@pytest.mark.exhaustive
 def test_stages_leave_together():
     staged = {"x": "x*exp(r - x - a)", "j": "b*a*exp(-x - 2*a)", "a": "0.5*j + 0.2*a"}
     ds = run({"r": 1, "b": [2, 4.3, 4.4]}, {"x": 0.5, "j": 0.1, "a": 0}, {"map": staged})

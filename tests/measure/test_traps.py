@@ -96,6 +96,7 @@ def test_label(model, x, parameters, allowed, lyapunov):
         assert result.lyapunov == pytest.approx(lyapunov, abs=5e-5)
 
 
+@pytest.mark.exhaustive
 def test_a_cycle_on_a_kink_that_has_no_effect():
     # In the closed season of every 2-cycle, f equals x[-1].
     model = {"growth": "ricker_schreiber", "rule": "f - seasonal(q, 0)*min(f, x[-1])"}
@@ -122,6 +123,7 @@ def test_divergence_affects_that_orbit_alone(backend):
 
 
 @pytest.mark.parametrize(("model", "flip"), [(LOGISTIC, 3), (RICKER, 2)])
+@pytest.mark.exhaustive
 def test_slow_convergence_never_doubles_or_halves_a_period(model, flip):
     distances = np.geomspace(1e-12, 0.1, 200)
     for side, period in ((-1, 1), (1, 2)):
@@ -139,6 +141,7 @@ def test_no_trough_is_extinction():
 
 
 @pytest.mark.parametrize("extinction", [True, False])
+@pytest.mark.exhaustive
 def test_a_trough_is_not_taken_for_a_cycles_pull(extinction):
     model = {"map": "x*exp(r*(1 - x))", "extinction": extinction}
     ds = sweep.run({"model": model, "parameters": {"r": span(5, 7, 400)}, "initial": {"x": 0.37}})
@@ -170,6 +173,7 @@ def test_chaotic_transients_are_followed_to_their_end():
         (RICKER, lambda x, r: x * np.exp(r * (1 - x)), lambda r: 1 / r, (2.75, 4)),
     ],
 )
+@pytest.mark.exhaustive
 def test_narrow_periodic_windows_are_not_chaos(model, step, peak, rates, backend):
     # These maps have one attractor, and it attracts their peak (Singer 1978).
     r = np.linspace(*rates, 40_001)
@@ -240,6 +244,7 @@ def test_quasiperiodicity_is_not_claimed_beside_a_circle():
 
 
 @pytest.mark.parametrize("model", [CIRCLE, {"map": "y = x + omega - K/(2*pi)*sin(2*pi*x); y - floor(y)"}])
+@pytest.mark.exhaustive
 def test_invertible_circle_maps_lock_or_turn(model):
     ds = sweep.run(
         {

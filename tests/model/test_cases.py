@@ -30,6 +30,7 @@ def slow_unless(is_quick, *values):
     ],
 )
 @pytest.mark.usefixtures("gpu")
+@pytest.mark.exhaustive_after(3)
 def test_case(name, device):
     result = sweep.run(CASES[name]["job"], backend=device)
     for variable, expected in CASES[name]["expect"].items():
@@ -43,6 +44,7 @@ def test_case(name, device):
 
 
 @pytest.mark.parametrize("name", [slow_unless(name == "forced Ricker", name) for name in PAIRS])
+@pytest.mark.exhaustive
 def test_the_labels_are_those_of_the_form_expanded_by_hand(name):
     short, by_hand = (sweep.run(job) for job in PAIRS[name].jobs(side=48))
     assert len(np.unique(short.regime)) > 1

@@ -20,6 +20,7 @@ def stocks(c):
 
 
 @pytest.mark.parametrize("axis", [span(1, 3, 401), span(3, 1, 401)], ids=["ascending", "descending"])
+@pytest.mark.exhaustive_after(1)
 def test_a_loop_has_its_two_branches_and_an_arrow_at_each_jump(axis):
     ax = sweep.plot.orbit_diagram(paper_result("grazing_hysteresis", c=axis), new_axes())
     drawn = Drawn(ax)
@@ -37,6 +38,7 @@ def test_a_loop_has_its_two_branches_and_an_arrow_at_each_jump(axis):
     assert legend_of(ax) == ["c rising", "c falling"]
 
 
+@pytest.mark.exhaustive
 def test_windows_in_chaos_are_no_jumps():
     ds = paper_result("threshold", {"orbit.follow": "r"}, T=500, r=span(2.4, 3.3, 150))
     assert not sweep.plot.orbit_diagram(ds, new_axes(), points=512).findobj(FancyArrowPatch)

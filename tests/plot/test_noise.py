@@ -65,6 +65,7 @@ def test_two_long_axes_give_maps(plane):
     assert sum(bool(ax.images) for ax in plot.overview(plane).figure.axes) == 5
 
 
+@pytest.mark.exhaustive
 def test_the_overview_fits_any_number_of_axes(threshold):
     cube = sweep.run(noisy(noise=SHORT, T=[10, 20, 30], sigma_env=[0, 0.5, 1], rho=[0, 0.5]))
     extinct = sweep.run(noisy(noise=SHORT, T=[0, 0.5]))

@@ -102,6 +102,7 @@ def test_the_yield_can_be_the_variable():
     ("name", "point"),
     [("on_off", {"B": 0.65, "qE": 0.95}), ("proportional_threshold", {"T": 0.75, "q": 0.395})],
 )
+@pytest.mark.exhaustive_after(1)
 def test_coexisting_attractors_differ_in_colour(name, point, palette):
     (fixed, value), (along, middle) = point.items()
     ds = paper_result(name, **{fixed: value, along: span(middle - 0.001, middle + 0.001, 201)})

@@ -34,6 +34,7 @@ CASES = {
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.exhaustive_after(4)
 def test_the_picture_fits_and_nothing_is_clipped(case):
     job, labels = CASES[case]
     ax = sweep.plot.overview(sweep.run(job))

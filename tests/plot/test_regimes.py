@@ -114,6 +114,7 @@ def test_labels_never_blend():
     ids=["descending", "log", "list"],
 )
 @pytest.mark.parametrize("across", ["H", "T"])
+@pytest.mark.exhaustive_after(2)
 def test_axes_are_drawn_truthfully(axis, scale, across):
     ds = paper_result("threshold_constant_catch", H=axis, T=[1.5, 2.1, 2.2])
     ax = sweep.plot.regimes(ds, new_axes(), x=across)

@@ -17,6 +17,7 @@ from tests.pictures import new_axes, paper_result, small_demo, with_regime
 @pytest.mark.parametrize(
     ("name", "mark"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml"), ("a.tif", b"II*")]
 )
+@pytest.mark.exhaustive_after(1)
 def test_formats_repeat_exactly_and_change_no_setting(tmp_path, name, mark):
     settings, contents = matplotlib.rcParams.copy(), []
     for _ in range(2):
@@ -57,6 +58,7 @@ def test_a_tiff_is_what_journals_ask_for(tmp_path):
         assert np.array(image.size) / 300 * 25.4 == pytest.approx([85, 80], abs=0.1)
 
 
+@pytest.mark.exhaustive
 def test_postscript_shows_translucent_bands_as_they_look_on_white(tmp_path, caplog):
     ax = new_axes()
     band = ax.fill_between([0, 1], 0, 1, color="black", alpha=0.25, lw=0)

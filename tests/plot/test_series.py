@@ -16,6 +16,7 @@ def test_a_cell_shows_its_own_replicates_and_where_they_die():
     assert deaths.get_xdata().tolist() == [path.argmin() for path in paths if path[-1] == 0]
 
 
+@pytest.mark.exhaustive
 def test_a_flow_is_shaded_while_it_is_fished():
     ax = plot.flow(HYBRID, duration=8, B=0.4, x=0.2)
     spans = [(patch.get_x(), patch.get_x() + patch.get_width()) for patch in ax.patches]

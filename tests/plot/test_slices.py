@@ -10,6 +10,7 @@ def cube():
     return paper_result("proportional_threshold_three_axes", {"T.num": 9, "q.num": 7}, r=[1.5, 2.2, 2.6])
 
 
+@pytest.mark.exhaustive
 def test_a_map_for_each_value_of_the_shortest_axis(cube):
     axes = sweep.plot.slices(cube)
     assert [ax.get_title() for ax in axes] == ["r = 1.5", "r = 2.2", "r = 2.6"]

@@ -33,6 +33,7 @@ def assert_fits_one_column(ax):
 
 @pytest.mark.parametrize("plot", PLOTS)
 @pytest.mark.parametrize("palette", ["colour", "grey"])
+@pytest.mark.exhaustive_after(1)
 def test_one_column_leaves_55_mm_for_the_data(plot, palette):
     with sweep.plot.style(size="85x85mm", palette=palette):
         assert_fits_one_column(PLOTS[plot](None))
@@ -50,6 +51,7 @@ def test_saving_makes_room_in_a_figure_without_a_layout(tmp_path):
 
 
 @pytest.mark.parametrize("size", ["85x75mm", "85x60mm"])
+@pytest.mark.exhaustive
 def test_a_square_plot_is_not_cut_off(tmp_path, size):
     with sweep.plot.style(size=size, dpi=100):
         sweep.plot.save(sweep.plot.cobweb(small_demo(), H=0.83, T=1.5), tmp_path / "a.png")
@@ -85,6 +87,7 @@ def test_defaults_follow_the_user_s_matplotlib_style():
     assert bar.collections[-1].get_cmap().name == "magma"
 
 
+@pytest.mark.exhaustive
 def test_own_colours_last_as_long_as_the_figure_and_no_longer():
     with sweep.plot.style(colours={1: "navy", "extinct": (1, 0, 0)}, font_size=9):
         ax = sweep.plot.regimes(small_demo())

@@ -27,6 +27,7 @@ def competitors():
 
 
 @pytest.mark.parametrize("chunks", [None, {"a": 1, "start": 2}])
+@pytest.mark.exhaustive_after(1)
 def test_each_region_names_its_survivors(chunks):
     ax = sweep.plot.survivors(competitors().chunk(chunks) if chunks else competitors(), new_axes())
     drawn = Drawn(ax)

@@ -13,6 +13,7 @@ def harvested(q):
     )
 
 
+@pytest.mark.exhaustive
 def test_no_setting_beats_a_marked_one_in_both():
     ds = harvested(span(0, 0.6, 61))
     ax = sweep.plot.trade_offs(ds, new_axes())

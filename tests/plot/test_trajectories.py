@@ -58,6 +58,7 @@ def test_a_portrait_shows_the_attractor():
     assert np.ptp(x) == pytest.approx(2.557, abs=0.01)
 
 
+@pytest.mark.exhaustive
 def test_a_forced_map_with_a_delay():
     job, x = forced_job(), [0.3, 0.3]
     for step in range(2000):

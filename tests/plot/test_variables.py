@@ -11,6 +11,7 @@ from tests.pictures import (
     Drawn,
     legend_of,
     new_axes,
+    paper_job,
     paper_result,
     small_demo,
     with_regime,
@@ -22,6 +23,7 @@ def colour(name, share):
 
 
 @pytest.mark.parametrize(("starts", "share"), [("max", 1), ("min", 0), (None, 0.25)])
+@pytest.mark.exhaustive_after(1)
 def test_a_map_says_how_it_combines_the_starts(starts, share):
     """At H = 0.4 and T = 0.2 only the large start survives, and yields H."""
     ds = paper_result(
@@ -39,7 +41,8 @@ def test_exponents_are_centred_on_zero_and_may_be_infinite():
     assert (drawn.at(2.6, 30), drawn.at(3, 500)) == (colour("RdBu_r", 0), colour("RdBu_r", 1))
 
 
-@pytest.mark.parametrize("name", [*small_demo().data_vars, "n_attractors"])
+@pytest.mark.parametrize("name", [*paper_job("threshold_constant_catch").outputs, "n_attractors"])
+@pytest.mark.exhaustive_after(3)
 def test_every_variable_hides_pending_cells(name):
     ds = small_demo().isel(H=slice(None, None, 4), T=slice(None, None, 4))
     ax = sweep.plot.variable(with_regime(ds, "pending", ds["H"] > 1), name, new_axes())

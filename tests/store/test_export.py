@@ -7,7 +7,7 @@ import sweep
 from sweep.errors import JobError, RunError
 from sweep.regime import Regime
 from sweep.store.export import export
-from tests.runs import PLANE, clean, fill, flip_a_byte, plane
+from tests.runs import PLANE, clean, complete, flip_a_byte, plane
 
 
 def test_netcdf_holds_the_same_result(tmp_path):
@@ -31,7 +31,7 @@ def test_csv_has_a_row_for_each_orbit_in_order_and_loses_no_digit(tmp_path, monk
 
 
 def test_a_failed_export_keeps_the_old_file(tmp_path):
-    fill(tmp_path / "s.zarr")
+    complete(tmp_path / "s.zarr")
     flip_a_byte(tmp_path / "s.zarr/period/c.0.0.0")
     for name in ("old.csv", "old.nc"):
         (tmp_path / name).write_text("old")

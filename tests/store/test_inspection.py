@@ -8,7 +8,7 @@ from sweep.store import chunks
 from sweep.store.inspection import find_faults, pace, regime_shares
 from sweep.store.metadata import MARKS
 from sweep.store.store import Store
-from tests.runs import PLANE, clean, fill
+from tests.runs import PLANE, clean, complete, fill
 
 
 def test_shares_count_every_orbit(tmp_path):
@@ -37,7 +37,7 @@ def test_zarr_reads_the_marks_and_may_consolidate_again(tmp_path):
 
 
 def test_a_changed_digit_in_the_stored_job_is_noticed(tmp_path):
-    fill(tmp_path)
+    complete(tmp_path)
     root = tmp_path / "zarr.json"
     root.write_text(root.read_text().replace("2.2", "2.3"))
     with pytest.raises(RunError, match="was changed"):

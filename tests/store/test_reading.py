@@ -12,22 +12,23 @@ from sweep.regime import Regime
 from sweep.store import job_of
 from sweep.store.inspection import find_faults
 from sweep.store.store import Store
-from tests.runs import PLANE, clean, fill, flip_a_byte
+from tests.runs import PLANE, clean, complete, flip_a_byte
 
 FORMAT_1 = Path(__file__).with_name("format_1.zarr")
 
 
 @pytest.mark.parametrize("key", ["period/c.1.0.0", "regime/c.0.1.0", "T/c.0"])
 @pytest.mark.parametrize(("harm", "word"), [(flip_a_byte, "damaged"), (Path.unlink, "missing")])
+@pytest.mark.exhaustive_after(2)
 def test_a_bad_chunk_is_never_read_as_results(tmp_path, key, harm, word):
-    fill(tmp_path)
+    complete(tmp_path)
     harm(tmp_path / key)
     with pytest.raises(RunError, match=f"{key} is {word}.*--repair"):
         sweep.open(tmp_path).load()
 
 
 def test_plain_zarr_notices_a_flipped_byte_too(tmp_path):
-    fill(tmp_path)
+    complete(tmp_path)
     flip_a_byte(tmp_path / "x_min/c.0.0.0")
     with pytest.raises(ValueError, match="checksum"):
         xr.open_zarr(tmp_path).load()

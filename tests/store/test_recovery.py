@@ -20,6 +20,7 @@ def test_the_files_that_say_what_a_store_is_are_forced_to_disk(tmp_path, monkeyp
 
 
 @pytest.mark.parametrize("left", [b"", bytes(4096), b'{"zarr_format": 3, "no', None])
+@pytest.mark.exhaustive_after(1)
 def test_a_lost_root_is_rebuilt_and_the_sound_tiles_are_kept(tmp_path, left):
     fill(tmp_path, part=(0, 2))
     root = (tmp_path / "zarr.json").read_bytes()

@@ -85,6 +85,7 @@ def test_another_job_is_still_refused(unpacked, changes):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.exhaustive_after(1)
 def test_a_lost_root_is_rebuilt(unpacked, name):
     path = unpacked(name)
     before = sweep.open(path).load()

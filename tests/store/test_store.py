@@ -15,7 +15,7 @@ from sweep.job.budget import Budget
 from sweep.store import job_of
 from sweep.store.files import LocalFiles, files_at
 from sweep.store.store import Store
-from tests.runs import PLANE, assert_clean, clean, contents, fill, plane
+from tests.runs import PLANE, assert_clean, clean, complete, contents, fill, plane
 
 
 @pytest.fixture
@@ -44,6 +44,7 @@ def assert_results_or_pending(path):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("prefix", ["", "file://", "memory://"])
+@pytest.mark.exhaustive_after(1)
 def test_plain_xarray_reads_a_store(tmp_path, prefix):
     location = f"{prefix}{tmp_path}/new folder/it's [1] α.zarr"
     result = sweep.run(PLANE, location)
@@ -55,6 +56,7 @@ def test_plain_xarray_reads_a_store(tmp_path, prefix):
 
 
 @pytest.mark.parametrize("threshold", [0.5, [0.2, 0.5, 0.8]])
+@pytest.mark.exhaustive_after(1)
 def test_noisy_jobs_have_no_start_and_resume_alike(path, threshold):
     parameters = {"r": 3, "T": threshold, "q": 0.5, "sigma_env": 0.2}
     job = sweep.Job(model=PLANE["model"], parameters=parameters, noise={"replicates": 10_000})
@@ -65,7 +67,7 @@ def test_noisy_jobs_have_no_start_and_resume_alike(path, threshold):
 
 
 def test_metadata_is_strict_json(path):
-    fill(path)
+    complete(path)
     for file in path.rglob("zarr.json"):
         assert json.loads(file.read_text(), parse_constant=pytest.fail)["zarr_format"] == 3
 
@@ -92,6 +94,7 @@ def test_unfinished_cells_are_pending(path):
 
 
 @pytest.mark.parametrize("writes", [1, 3, 12, 26, 30, 37, 44, 51, 70])
+@pytest.mark.exhaustive_after(1)
 def test_a_full_disk_leaves_a_store_that_resumes(path, monkeypatch, writes):
     with monkeypatch.context() as patch:
         fail_after(patch, "write", writes)
@@ -103,8 +106,9 @@ def test_a_full_disk_leaves_a_store_that_resumes(path, monkeypatch, writes):
 
 
 @pytest.mark.parametrize("removals", [1, 2, 3, 9])
+@pytest.mark.exhaustive_after(1)
 def test_an_overwrite_that_is_cut_short_leaves_nothing_misleading(path, monkeypatch, removals):
-    fill(path)
+    complete(path)
     with monkeypatch.context() as patch:
         fail_after(patch, "remove", removals)
         with pytest.raises(RunError):
@@ -115,7 +119,7 @@ def test_an_overwrite_that_is_cut_short_leaves_nothing_misleading(path, monkeypa
 
 
 def test_another_job_is_refused_unless_overwriting(path):
-    fill(path)
+    complete(path)
     (path / "notes.txt").write_text("mine")
     before, other = contents(path), plane(5, 7, record=["period"])
     with pytest.raises(JobError, match=r"parameters\.T\.num is 211 there and 5 here"):
@@ -127,6 +131,7 @@ def test_another_job_is_refused_unless_overwriting(path):
     assert not (path / "lyapunov").exists()
 
 
+@pytest.mark.exhaustive
 def test_overwriting_works_at_a_url():
     url = f"memory://{uuid.uuid4()}.zarr"
     sweep.run(PLANE, url)
@@ -158,7 +163,7 @@ def test_what_is_not_our_store_is_never_touched(tmp_path, path, kind):
 
 
 def test_a_new_title_is_kept_without_computing(path):
-    fill(path)
+    complete(path)
     titled = PLANE.replace({"title": 'It\'s "$5"'})
     assert fill(path, titled).tiles == 0
     assert sweep.open(path).title == job_of(sweep.open(path)).title == titled.title
@@ -180,6 +185,7 @@ def test_the_loser_of_a_race_to_create_joins_or_is_refused(path):
 
 
 @pytest.mark.parametrize("fate", ["overwritten", "deleted"])
+@pytest.mark.exhaustive_after(1)
 def test_a_writer_stops_when_its_store_is_gone(tmp_path, path, fate):
     store = fill(path).store
     values = {name: store.read(name, (0, 0, 0)) for name in PLANE.outputs}
