@@ -20,10 +20,14 @@ from sweep.errors import RunError
 
 SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 MOST_BYTES = 2**28  # the kernels of a thousand models or more
-_ABANDONED_SECONDS = 86_400  # no build takes a day, so its process was killed
 # SWEEP_CACHE may name a folder with other things in it. Early releases wrote no checksum.
 _LIBRARY = re.compile(r"[0-9a-f]{32}(-[0-9a-f]{16})?\.(so|dll)")
-_WORKSHOP = "regime-sweep-build-"
+_WORKSHOP, _RUNTIME = "regime-sweep-build-", "regime-sweep-runtime-"
+_DAY = 86_400  # seconds
+_ABANDONED_AFTER = {
+    _WORKSHOP: _DAY,  # no build takes so long, so its process was killed
+    _RUNTIME: 30 * _DAY,  # others were used meanwhile, so its compiler has been replaced
+}
 
 
 def folder() -> Path:
@@ -59,6 +63,14 @@ def workshop() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix=_WORKSHOP, dir=folder())
 
 
+def runtime(recipe: str) -> Path:
+    """A lasting folder for the run-time libraries that one compiler builds for one processor."""
+    path = folder() / f"{_RUNTIME}{_key(recipe)}"
+    path.mkdir(exist_ok=True)
+    os.utime(path)
+    return path
+
+
 def keep(recipe: str, built: Path) -> Path:
     """Move a library from its workshop into the cache, at the cost of those that lay unused the longest."""
     home = built.parent.parent
@@ -81,13 +93,18 @@ def _prune(home: Path, room: int) -> None:
             if _LIBRARY.fullmatch(path.name):
                 status = path.stat()
                 libraries.append((status.st_mtime, status.st_size, path))
-            elif path.name.startswith(_WORKSHOP) and time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
+            elif _is_abandoned(path):
                 shutil.rmtree(path)
     for _, size, path in sorted(libraries, reverse=True):
         room -= size
         if room < 0:
             with suppress(OSError):
                 path.unlink()
+
+
+def _is_abandoned(path: Path) -> bool:
+    unused = time.time() - path.stat().st_mtime
+    return any(path.name.startswith(kind) and unused > limit for kind, limit in _ABANDONED_AFTER.items())
 
 
 def load(library: Path) -> ctypes.CDLL:

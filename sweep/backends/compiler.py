@@ -70,8 +70,7 @@ class Compiler:
             flags += [f"-march={self.architecture}", "-mprefer-vector-width=512"]
         else:
             flags.append(f"-mcpu={self.architecture}")
-        # Zig would first spend ten seconds on building a C library that the process already has.
-        return [*flags, "-nostdlib"] if sys.platform == "linux" else flags
+        return flags if _links_a_runtime() else [*flags, "-nostdlib"]
 
     def _identity(self) -> str:
         """Changes when the compiler is upgraded, and costs no process to learn."""
@@ -85,6 +84,8 @@ class Compiler:
         text.write_text(source, encoding="utf-8")
         # Zig's own cache would keep a second copy of everything, in a home that may be read-only.
         caches = dict.fromkeys(["ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"], str(workshop))
+        if _links_a_runtime():  # which takes Zig seconds to build for macOS, and minutes for Windows
+            caches["ZIG_GLOBAL_CACHE_DIR"] = str(cache.runtime(self._identity() + processor.fingerprint()))
         with notice.compiling():
             finished = subprocess.run(
                 [*self.command, *self._flags(), str(text), "-o", str(built)],
@@ -96,6 +97,11 @@ class Compiler:
         if finished.returncode != 0:
             raise RunError(f"{self.description} could not build the kernels:\n{finished.stderr[:2000]}")
         return built
+
+
+def _links_a_runtime() -> bool:
+    """On Linux, a library can use the C library that the process already has."""
+    return sys.platform != "linux"
 
 
 @lru_cache

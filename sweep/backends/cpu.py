@@ -20,6 +20,7 @@ from sweep.codegen import Formal, Program, Workload
 
 _SHORT_FORMULA = 45  # operations; with one `exp` at most, a step mostly waits for its own results
 _LONG_FORMULA = 1200  # operations; twice the catalogue's longest
+
 _loading = Lock()
 
 

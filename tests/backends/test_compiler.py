@@ -78,6 +78,31 @@ def test_the_cache_sheds_what_lay_unused_the_longest_and_only_its_own(folder, mo
     assert set(folder.iterdir()) == {oldest, newest, running, *foreign}
 
 
+def test_the_runtime_of_a_replaced_compiler_is_shed():
+    replaced, idle, in_use = map(cache.runtime, ["replaced", "idle", "in use"])
+    for path, days in [(replaced, 40), (idle, 10), (in_use, 40)]:
+        os.utime(path, (time.time() - days * 86_400,) * 2)
+    assert cache.runtime("in use") == in_use
+    library()
+    assert [path.exists() for path in (replaced, idle, in_use)] == [False, True, True]
+
+
+@pytest.mark.exhaustive
+def test_a_runtime_is_built_once_for_all_models(folder, monkeypatch):
+    monkeypatch.setattr(platform, "machine", lambda: "arm64")
+    monkeypatch.setattr(compiler, "_links_a_runtime", lambda: True)
+    mac = Compiler((*compiler._zig(), "-target", "aarch64-macos"), "apple_m1", optimises=False)
+
+    def archives():
+        return {path: path.stat().st_mtime_ns for path in folder.rglob("*.a")}
+
+    mac.library(cpu.source(assemble("trajectory", read_model(PTH))))
+    assert (first := archives())
+    built = mac.library(cpu.source(assemble("regimes", read_model(PTH))))
+    assert built.read_bytes()[:4] == bytes.fromhex("cffaedfe")  # a Mach-O file
+    assert archives() == first
+
+
 def test_a_cache_that_cannot_be_made(folder):
     folder.write_text("a file")
     assert library().parent == cache.folder() != folder
