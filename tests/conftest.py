@@ -30,9 +30,8 @@ def pytest_ignore_collect(collection_path, config):
 def pytest_collection_modifyitems(items):
     quick = Counter()
     for item in items:
-        if (limit := item.get_closest_marker("exhaustive_after")) and not item.get_closest_marker(
-            "exhaustive"
-        ):
+        limit = item.get_closest_marker("exhaustive_after")
+        if limit and not item.get_closest_marker("exhaustive"):
             quick[item.function] += 1
             if quick[item.function] > limit.args[0]:
                 item.add_marker(pytest.mark.exhaustive)

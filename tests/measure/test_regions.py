@@ -107,8 +107,9 @@ def test_simd_widths(job, architecture, monkeypatch, built_for):
         pytest.skip("this CPU has no AVX2")
     expected = whole(job)
     monkeypatch.setenv("SWEEP_ARCH", architecture)
-    built_for(Workload.LONG)
-    assert_same_bits(whole(job), expected)
+    for workload in (Workload.TINY, Workload.LONG):
+        built_for(workload)
+        assert_same_bits(whole(job), expected)
 
 
 @pytest.mark.exhaustive
