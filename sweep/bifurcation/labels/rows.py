@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sweep.arrays import Array, Floats
 from sweep.bifurcation.continuation import SPACING, arclength, last_where
@@ -50,7 +50,11 @@ def stretches(points: Floats) -> tuple[Array, Array]:
 
 def by_majority(verdicts: Array) -> Array:
     """Verdicts from following orbits, without the stray ones that a long transient leaves."""
-    return np.asarray(median_filter(verdicts, _VOTERS, mode="mirror"))
+    if not len(verdicts):
+        return verdicts
+    # Not SciPy's median_filter: up to 1.16.0 it corrupts memory, or is wrong on a short array.
+    votes = sliding_window_view(np.pad(verdicts, _VOTERS // 2, mode="reflect"), _VOTERS)
+    return np.sort(votes)[:, _VOTERS // 2]
 
 
 def with_zeros(curve: Curve, names: Array, tests: Iterable[tuple[str, Test]]) -> tuple[Curve, Array]:
