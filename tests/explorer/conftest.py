@@ -23,8 +23,10 @@ class User:
         )
         self.explorer.wait()
 
-    def send(self, name, pixel, **details):
-        self.canvas.callbacks.process(name, MouseEvent(name, self.canvas, *pixel, **details))
+    def send(self, name, pixel, buttons=None, **details):
+        event = MouseEvent(name, self.canvas, *pixel, **details)
+        event.buttons = buttons  # an argument only from Matplotlib 3.10 on
+        self.canvas.callbacks.process(name, event)
 
     def pixel(self, *place):
         return self.map.transData.transform(place)
