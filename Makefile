@@ -43,7 +43,7 @@ lower-bounds:
 	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/oldest/pins.txt
 	.venv/oldest/bin/pip install --quiet "pip>=25.1"
 	.venv/oldest/bin/pip install --quiet --constraint .venv/oldest/pins.txt \
-		--editable ".[cluster,netcdf,notebook]" --group test
+		--editable ".[cluster,netcdf,notebook]" --group test --group nvrtc
 	.venv/oldest/bin/pytest $(ON_ALL_CORES)
 
 benchmarks: .venv/peers
